@@ -1,0 +1,47 @@
+// Package testkit finds what some tests need beyond Go: the shared data and
+// outside programs. Where one is missing the test skips and says so, unless
+// TYLERKIT_TEST_ALL is set, as it is in CI, which turns the skip into a failure.
+package testkit
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"testing"
+)
+
+// Root returns the top folder of the checkout.
+func Root() string {
+	_, file, _, _ := runtime.Caller(0)
+	return filepath.Join(filepath.Dir(file), "..", "..")
+}
+
+// Shared returns the path of a file in the shared folder beside the checkout.
+func Shared(t testing.TB, name string) string {
+	t.Helper()
+	path := filepath.Join(Root(), "..", "shared", filepath.FromSlash(name))
+	if _, err := os.Stat(path); err != nil {
+		Missing(t, "../shared/"+name)
+	}
+	return path
+}
+
+// Program returns the path of an outside program.
+func Program(t testing.TB, name string) string {
+	t.Helper()
+	path, err := exec.LookPath(name)
+	if err != nil {
+		Missing(t, "the program "+name)
+	}
+	return path
+}
+
+// Missing ends a test that lacks what it needs.
+func Missing(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("TYLERKIT_TEST_ALL") != "" {
+		t.Fatalf("needs %s, which is missing", what)
+	}
+	t.Skipf("skipped: needs %s, which is missing", what)
+}
