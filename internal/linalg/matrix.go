@@ -1,0 +1,151 @@
+package linalg
+
+import (
+	"unsafe"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// A Matrix is row-major, with the fields of blas64.General. The kernels work
+// on whole tiles, so they need the padding that NewMatrix adds.
+type Matrix struct {
+	Rows, Cols int
+	Data       []float64
+	Stride     int
+}
+
+// NewMatrix returns a padded matrix of zeros.
+func NewMatrix(rows, cols int) Matrix {
+	// An odd number of cache lines spreads a column over all cache sets.
+	stride := roundUp(cols, padding) | padding
+	return Matrix{rows, cols, aligned(roundUp(rows, padding) * stride), stride}
+}
+
+// aligned returns n zeros that start on a cache line.
+func aligned(n int) []float64 {
+	data := make([]float64, n+padding)
+	skip := int(-uintptr(unsafe.Pointer(&data[0])) % 64 / 8)
+	return data[skip : skip+n : skip+n]
+}
+
+// Row returns row i, in place.
+func (m Matrix) Row(i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
+
+// At returns the address of an element.
+func (m Matrix) At(i, j int) *float64 { return &m.Data[i*m.Stride+j] }
+
+// Top returns the first rows of m, in place.
+func (m Matrix) Top(rows int) Matrix {
+	m.Rows = rows
+	return m
+}
+
+// Clone returns a padded copy.
+func (m Matrix) Clone() Matrix {
+	clone := NewMatrix(m.Rows, m.Cols)
+	for i := range m.Rows {
+		copy(clone.Row(i), m.Row(i))
+	}
+	return clone
+}
+
+// Trace returns the sum of the diagonal.
+func (m Matrix) Trace() (sum float64) {
+	for i := range m.Rows {
+		sum += *m.At(i, i)
+	}
+	return sum
+}
+
+// SquaredNorm returns tr M² of the symmetric M whose lower triangle m holds.
+func (m Matrix) SquaredNorm() (sum float64) {
+	for i := range m.Rows {
+		row := m.Row(i)
+		sum += 2*floats.Dot(row[:i], row[:i]) + row[i]*row[i]
+	}
+	return sum
+}
+
+// ScaleAndShift makes the lower triangle that of scale·M + shift·I.
+func (m Matrix) ScaleAndShift(scale, shift float64) {
+	for i := range m.Rows {
+		floats.Scale(scale, m.Row(i)[:i+1])
+		*m.At(i, i) += shift
+	}
+}
+
+// Mirror copies the lower triangle to the upper.
+func (m Matrix) Mirror() {
+	for lo := 0; lo < m.Rows; lo += padding {
+		hi := min(lo+padding, m.Rows)
+		transpose(m.Data[lo:], m.Stride, m.Data[lo*m.Stride:], m.Stride, hi-lo, lo, 1)
+		for i := lo; i < hi; i++ {
+			for j := lo; j < i; j++ {
+				*m.At(j, i) = *m.At(i, j)
+			}
+		}
+	}
+}
+
+// Pack copies the lower triangle, row by row, to p(p+1)/2 elements of dst.
+func (m Matrix) Pack(dst []float64) {
+	for i := range m.Rows {
+		dst = dst[copy(dst, m.Row(i)[:i+1]):]
+	}
+}
+
+// Unpack undoes Pack.
+func (m Matrix) Unpack(src []float64) {
+	for i := range m.Rows {
+		src = src[copy(m.Row(i)[:i+1], src):]
+	}
+}
+
+// Transpose sets dst to the transpose of src.
+func Transpose(dst, src Matrix) {
+	transpose(dst.Data, dst.Stride, src.Data, src.Stride, src.Rows, src.Cols, 1)
+}
+
+// transpose sets dst to scale times the transpose of the rows×cols src.
+func transpose(dst []float64, dstStride int, src []float64, srcStride, rows, cols int, scale float64) {
+	i := 0
+	for ; i+4 <= rows; i += 4 {
+		r0, r1 := src[i*srcStride:][:cols], src[(i+1)*srcStride:][:cols]
+		r2, r3 := src[(i+2)*srcStride:][:cols], src[(i+3)*srcStride:][:cols]
+		for j := range r0 {
+			to := (*[4]float64)(dst[j*dstStride+i:])
+			to[0], to[1], to[2], to[3] = scale*r0[j], scale*r1[j], scale*r2[j], scale*r3[j]
+		}
+	}
+	for ; i < rows; i++ {
+		for j, x := range src[i*srcStride:][:cols] {
+			dst[j*dstStride+i] = scale * x
+		}
+	}
+}
+
+// mustBePadded guards the micro-kernel, which checks no bounds.
+func (m Matrix) mustBePadded() {
+	if m.Stride < roundUp(m.Cols, padding) || len(m.Data) < roundUp(m.Rows, padding)*m.Stride {
+		panic("linalg: matrix lacks its padding")
+	}
+}
+
+// Mul sets c to a·b, on the calling goroutine. Each element of c is summed in
+// the same order wherever it lies.
+func Mul(c, a, b Matrix) {
+	if a.Cols != b.Rows || c.Rows != a.Rows || c.Cols != b.Cols {
+		panic("linalg: shapes differ")
+	}
+	a.mustBePadded()
+	b.mustBePadded()
+	c.mustBePadded()
+	for k := 0; k < a.Cols; k += BlockRows {
+		for j := 0; j < c.Cols; j += panelWidth() {
+			_, tile := panelAt(j, c.Cols)
+			for i := 0; i < c.Rows; i += active.unit {
+				tile(min(BlockRows, a.Cols-k), a.At(i, k), a.Stride, 1, b.At(k, j), b.Stride, c.At(i, j), c.Stride, k > 0)
+			}
+		}
+	}
+}

@@ -1,0 +1,17 @@
+//go:build !noasm
+
+package linalg
+
+// Every arm64 CPU has NEON.
+func assemblyTiers() []tier {
+	return []tier{{"neon", 4, [3]tileFunc{tileNEONx1, tileNEONx2, tileNEONx3}}}
+}
+
+//go:noescape
+func tileNEONx1(k int, a *float64, aRow, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
+
+//go:noescape
+func tileNEONx2(k int, a *float64, aRow, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
+
+//go:noescape
+func tileNEONx3(k int, a *float64, aRow, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)

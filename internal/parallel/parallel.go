@@ -1,0 +1,78 @@
+// Package parallel spreads work over runtime.GOMAXPROCS(0) goroutines. Callers
+// cut their work by its size alone, so results never depend on that number.
+package parallel
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// Workers returns how many goroutines For uses for n tasks.
+func Workers(n int) int {
+	return max(1, min(n, runtime.GOMAXPROCS(0)))
+}
+
+// For calls do for each task in [0, n), starting them in order. The worker's
+// number is below Workers(n) and indexes scratch space.
+func For(n int, do func(worker, task int)) {
+	var next atomic.Int64
+	work := func(worker int) {
+		for task := int(next.Add(1)) - 1; task < n; task = int(next.Add(1)) - 1 {
+			do(worker, task)
+		}
+	}
+	var others sync.WaitGroup
+	for worker := 1; worker < Workers(n); worker++ {
+		others.Go(func() { work(worker) })
+	}
+	work(0)
+	others.Wait()
+}
+
+// Ranges calls do for consecutive ranges of at most size that cover [0, n).
+func Ranges(n, size int, do func(worker, lo, hi int)) {
+	For((n+size-1)/size, func(worker, task int) {
+		do(worker, task*size, min(n, (task+1)*size))
+	})
+}
+
+// A Job computes something and returns the function that delivers it.
+type Job func() (deliver func() error, err error)
+
+// A Queue runs a few jobs at a time and delivers their results in the order
+// given, on the caller's goroutine. The zero value is ready to use. After an
+// error it must be dropped.
+type Queue struct {
+	running []chan func() error
+}
+
+// Go starts job, and delivers earlier ones to keep the queue short.
+func (q *Queue) Go(job Job) error {
+	done := make(chan func() error, 1)
+	q.running = append(q.running, done)
+	go func() {
+		deliver, err := job()
+		if err != nil {
+			deliver = func() error { return err }
+		}
+		done <- deliver
+	}()
+	return q.deliverAllBut(runtime.GOMAXPROCS(0))
+}
+
+// Wait delivers every job that is left.
+func (q *Queue) Wait() error {
+	return q.deliverAllBut(0)
+}
+
+func (q *Queue) deliverAllBut(keep int) error {
+	for len(q.running) > keep {
+		deliver := <-q.running[0]
+		q.running = q.running[1:]
+		if err := deliver(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
