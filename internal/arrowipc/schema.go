@@ -1,0 +1,153 @@
+package arrowipc
+
+import (
+	"encoding/binary"
+	"fmt"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/ipc"
+	"github.com/apache/arrow/go/v15/arrow/memory"
+)
+
+// A layout says where a message's flat lists of nodes and buffers hold each column.
+type layout struct {
+	columns               []place
+	nodes, buffers, views int
+	bigEndian             bool
+	dictionaries          map[int64]*layout // each with one column, the values
+}
+
+// A place is that of one array. Its buffers come later by the data buffers of
+// the view arrays before it.
+type place struct {
+	dataType            arrow.DataType
+	node, buffer, views int
+	dictionary          int64
+	children            []place
+}
+
+// decodeSchema checks a Schema table, and has the library decode it.
+func decodeSchema(t table) (*arrow.Schema, *layout) {
+	check := schemaCheck{budget: 4*len(t.Bytes) + 1<<16}
+	if n := len(t.structs(1, 4)) / 4; n > MaxColumns {
+		panic(failure{fmt.Errorf("the Arrow schema has %d columns, and the limit is %d; if rows and columns are swapped, transpose the table", n, MaxColumns)})
+	}
+	check.metadata(t, 2)
+	t.each(1, func(field table) { check.field(field, field.text(0), 0) })
+
+	reader, err := ipc.NewReaderFromMessageReader(oneMessage{schemaAsMessage(t)})
+	if err != nil {
+		panic(failure{fmt.Errorf("the Arrow schema is damaged, or has a type that is not supported (%w); cast such columns to float64 or string", err)})
+	}
+	schema := reader.Schema()
+	l := &layout{bigEndian: t.byte(0) != 0, dictionaries: map[int64]*layout{}, columns: make([]place, 0, schema.NumFields())}
+	t.each(1, func(field table) {
+		l.columns = append(l.columns, l.add(schema.Field(len(l.columns)).Type, field))
+	})
+	return schema, l
+}
+
+// A schemaCheck bounds the work of decoding: tables and strings may be shared or
+// form cycles, so a small schema could stand for an endless one.
+type schemaCheck struct{ budget int }
+
+func (c *schemaCheck) spend(bytes int) {
+	if c.budget -= bytes; c.budget < 0 {
+		panic(damaged("its schema repeats itself"))
+	}
+}
+
+func (c *schemaCheck) metadata(t table, field int) {
+	t.each(field, func(pair table) { c.spend(16 + len(pair.text(0)) + len(pair.text(1))) })
+}
+
+func (c *schemaCheck) field(field table, column []byte, depth int) {
+	if depth > maxDepth {
+		panic(damaged("its types nest more than %d deep", maxDepth))
+	}
+	c.spend(32 + len(field.text(0)))
+	c.metadata(field, 6)
+	const timestamp, union, runEnd, listView, largeListView = 10, 14, 22, 25, 26
+	unsupported := ""
+	switch field.byte(2) {
+	case timestamp:
+		c.spend(len(field.mustTable(3).text(1)) / 8)
+	case union:
+		unsupported = "union"
+	case runEnd:
+		unsupported = "run-end encoded"
+	case listView, largeListView:
+		unsupported = "list view"
+	}
+	if unsupported != "" {
+		panic(failure{fmt.Errorf("column %q has the Arrow type %s, which is not supported; cast it to float64 or string, or leave it out", column, unsupported)})
+	}
+	field.each(5, func(child table) { c.field(child, column, depth+1) })
+}
+
+// schemaAsMessage puts a Message table before a Schema table, which may be a
+// footer's: the library decodes schemas only from messages.
+func schemaAsMessage(t table) *ipc.Message {
+	prefix := []byte{
+		16, 0, 0, 0, // where the Message is
+		10, 0, 12, 0, 8, 0, 10, 0, 4, 0, 0, 0, // its vtable: version, header type, header
+		12, 0, 0, 0, // back to the vtable
+		0, 0, 0, 0, // on to the header
+		byte(ipc.MetadataV5), 0, schemaMessage, 0, 0, 0, 0, 0,
+	}
+	binary.LittleEndian.PutUint32(prefix[20:], uint32(len(prefix)-20)+uint32(t.Pos))
+	return ipc.NewMessage(memory.NewBufferBytes(append(prefix, t.Bytes...)), memory.NewBufferBytes(nil))
+}
+
+type oneMessage struct{ message *ipc.Message }
+
+func (m oneMessage) Message() (*ipc.Message, error) { return m.message, nil }
+func (oneMessage) Retain()                          {}
+func (oneMessage) Release()                         {}
+
+// add gives an array, and then its children, the next nodes and buffers.
+func (l *layout) add(dataType arrow.DataType, field table) place {
+	p := place{dataType: dataType, node: l.nodes, buffer: l.buffers, views: l.views}
+	l.nodes++
+	switch t := dataType.(type) {
+	case *arrow.NullType:
+	case *arrow.DictionaryType:
+		l.buffers += 2
+		p.dictionary = field.mustTable(4).int64(0)
+		values := &layout{bigEndian: l.bigEndian, dictionaries: l.dictionaries}
+		values.columns = []place{values.add(t.ValueType, field)}
+		if other := l.dictionaries[p.dictionary]; other != nil && !arrow.TypeEqual(other.columns[0].dataType, t.ValueType) {
+			panic(damaged("one dictionary has two types"))
+		}
+		l.dictionaries[p.dictionary] = values
+	case arrow.BinaryViewDataType:
+		l.buffers += 2
+		l.views++
+	case arrow.BinaryDataType:
+		l.buffers += 3
+	case arrow.FixedWidthDataType:
+		l.buffers += 2
+		checkParameters(t)
+	case arrow.NestedType:
+		l.buffers += len(t.Layout().Buffers)
+		fields := t.Fields()
+		field.each(5, func(child table) {
+			p.children = append(p.children, l.add(fields[len(p.children)].Type, child))
+		})
+	default:
+		panic(failure{fmt.Errorf("the Arrow type %s is not supported; cast it to float64 or string", t)})
+	}
+	return p
+}
+
+// checkParameters refuses sizes that would make using a value panic or hang.
+func checkParameters(t arrow.FixedWidthDataType) {
+	valid := t.BitWidth() > 0
+	if decimal, ok := t.(arrow.DecimalType); ok {
+		digits := int32(t.BitWidth() * 38 / 128)
+		valid = decimal.GetPrecision() > 0 && decimal.GetPrecision() <= digits && -digits <= decimal.GetScale() && decimal.GetScale() <= digits
+	}
+	if !valid {
+		panic(damaged("the type %s is invalid", t))
+	}
+}
