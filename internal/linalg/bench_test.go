@@ -35,7 +35,7 @@ func BenchmarkSolve(b *testing.B) {
 		f := NewFactor(l)
 		parallel.Ranges(benchSize, BlockRows, func(_, lo, hi int) {
 			copy(z.Data[lo*z.Stride:hi*z.Stride], y.Data[lo*y.Stride:])
-			f.Solve(Matrix{hi - lo, benchSize, z.Data[lo*z.Stride:], z.Stride})
+			f.Solve(z.Slice(lo, hi))
 		})
 	}
 	reportRate(b, benchSize*benchSize*benchSize)

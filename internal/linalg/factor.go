@@ -104,6 +104,11 @@ func (f *Factor) subtract(y Matrix, lo, hi, first, end, j int) {
 // depend on the others.
 func (f *Factor) Solve(y Matrix) { f.solve(y, 0) }
 
+// SolveAll is Solve on all threads.
+func (f *Factor) SolveAll(y Matrix) {
+	parallel.Ranges(y.Rows, ShareRows(y.Rows, y.Cols), func(_, lo, hi int) { f.Solve(y.Slice(lo, hi)) })
+}
+
 // solve is Solve for rows that are zero before column first, a panel's edge.
 func (f *Factor) solve(y Matrix, first int) {
 	if y.Cols != f.L.Cols {
@@ -140,7 +145,7 @@ func (f *Factor) Inverse() Matrix {
 	p := f.L.Rows
 	root, inverse := NewMatrix(p, p), NewMatrix(p, p)
 	parallel.Ranges(p, InverseRows, func(_, lo, hi int) {
-		f.InverseTransposed(Matrix{hi - lo, p, root.Data[lo*root.Stride:], root.Stride}, lo)
+		f.InverseTransposed(root.Slice(lo, hi), lo)
 	})
 	Gram(inverse, root)
 	inverse.Mirror()
@@ -211,4 +216,13 @@ func factorizeDiagonal(a Matrix, lo, hi int) bool {
 		}
 	}
 	return true
+}
+
+// ShareRows returns how many of n rows of p columns to give Solve at a time, so
+// that threads get even shares of a small job, and a tiny one is not shared.
+func ShareRows(n, p int) int {
+	if n*p*p < serialFlops {
+		return min(n, BlockRows)
+	}
+	return min(BlockRows, roundUp((n+3)/4, padding))
 }

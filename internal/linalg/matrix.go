@@ -40,6 +40,12 @@ func (m Matrix) Top(rows int) Matrix {
 	return m
 }
 
+// Slice returns rows lo to hi of m, in place. It keeps m's padding if lo is a
+// multiple of eight.
+func (m Matrix) Slice(lo, hi int) Matrix {
+	return Matrix{hi - lo, m.Cols, m.Data[lo*m.Stride:], m.Stride}
+}
+
 // Clone returns a padded copy.
 func (m Matrix) Clone() Matrix {
 	clone := NewMatrix(m.Rows, m.Cols)

@@ -55,14 +55,14 @@ func (b *Block) addTo(c Matrix, lo, hi int, add bool) {
 }
 
 // A Fill puts rows lo to hi of X, which are at most BlockRows, in block. lo is
-// a multiple of BlockRows, and worker is below runtime.GOMAXPROCS(0).
+// a multiple of BlockRows, and worker is as in parallel.For.
 type Fill func(worker, lo, hi int, block *Block)
 
 // A Syrk computes XᵀX from rows that the caller makes as they are needed, so
 // that they are still in the cache. It keeps its buffers between calls; the
 // zero value is ready to use.
 type Syrk struct {
-	blocks   []Block
+	blocks   parallel.Local[Block]
 	partials []Matrix
 }
 
@@ -83,17 +83,14 @@ func (s *Syrk) Sum(c Matrix, n int, fill Fill) {
 	}
 }
 
-// reserve makes room for count blocks, of an X with n rows.
-func (s *Syrk) reserve(count, n, p int) {
-	size := min(n, BlockRows) * roundUp(p, panelWidth())
-	for len(s.blocks) < count {
-		s.blocks = append(s.blocks, Block{})
+// block returns the buffer with the given number, sized for rows rows.
+func (s *Syrk) block(number, rows, p int) *Block {
+	b := s.blocks.Get(number)
+	if size := rows * roundUp(p, panelWidth()); b.cols != p || len(b.data) < size {
+		b.cols, b.data = p, aligned(size)
 	}
-	for i := range s.blocks[:count] {
-		if b := &s.blocks[i]; b.cols != p || len(b.data) < size {
-			*b = Block{cols: p, data: aligned(size)}
-		}
-	}
+	b.rows = rows
+	return b
 }
 
 func (s *Syrk) sumByTiles(c Matrix, n int, fill Fill) {
@@ -102,16 +99,15 @@ func (s *Syrk) sumByTiles(c Matrix, n int, fill Fill) {
 	if n*p*p < serialFlops {
 		wave, each = 1, serially
 	}
-	wave = min(wave, (n+BlockRows-1)/BlockRows, max(4, p/BlockRows))
-	s.reserve(wave, n, p)
+	wave = min(wave, max(4, p/BlockRows)) // no more memory than c itself
 	const bandRows = BlockRows / 2
 	bands := (p + bandRows - 1) / bandRows
 	for first := 0; first < n; first += wave * BlockRows {
-		blocks := s.blocks[:min(wave, (n-first+BlockRows-1)/BlockRows)]
+		blocks := make([]*Block, min(wave, (n-first+BlockRows-1)/BlockRows))
 		each(len(blocks), func(worker, b int) {
 			lo := first + b*BlockRows
-			blocks[b].rows = min(BlockRows, n-lo)
-			fill(worker, lo, lo+blocks[b].rows, &blocks[b])
+			blocks[b] = s.block(b, min(BlockRows, n-lo), p)
+			fill(worker, lo, lo+blocks[b].rows, blocks[b])
 		})
 		each(bands, func(_, task int) {
 			lo := (bands - 1 - task) * bandRows // the longest first
@@ -133,7 +129,6 @@ func (s *Syrk) sumByRows(c Matrix, n, runRows int, fill Fill) {
 	p := c.Cols
 	runs := (n + runRows - 1) / runRows
 	wave := min(runs, 8*runtime.GOMAXPROCS(0))
-	s.reserve(parallel.Workers(wave), n, p)
 	if len(s.partials) > 0 && s.partials[0].Cols != p {
 		s.partials = nil
 	}
@@ -144,10 +139,10 @@ func (s *Syrk) sumByRows(c Matrix, n, runRows int, fill Fill) {
 	for first := 0; first < runs; first += wave {
 		partials := s.partials[:min(wave, runs-first)]
 		parallel.For(len(partials), func(worker, task int) {
-			block, start := s.blocks[worker], (first+task)*runRows
+			start := (first + task) * runRows
 			for lo := start; lo < min(n, start+runRows); lo += BlockRows {
-				block.rows = min(BlockRows, n-lo)
-				fill(worker, lo, lo+block.rows, &block)
+				block := s.block(worker, min(BlockRows, n-lo), p)
+				fill(worker, lo, lo+block.rows, block)
 				block.addTo(partials[task], 0, p, lo > start)
 			}
 		})

@@ -14,7 +14,7 @@ func Workers(n int) int {
 }
 
 // For calls do for each task in [0, n), starting them in order. The worker's
-// number is below Workers(n) and indexes scratch space.
+// number picks its scratch space from a Local.
 func For(n int, do func(worker, task int)) {
 	var next atomic.Int64
 	work := func(worker int) {
@@ -23,7 +23,7 @@ func For(n int, do func(worker, task int)) {
 		}
 	}
 	var others sync.WaitGroup
-	for worker := 1; worker < Workers(n); worker++ {
+	for worker, count := 1, Workers(n); worker < count; worker++ {
 		others.Go(func() { work(worker) })
 	}
 	work(0)
@@ -75,4 +75,21 @@ func (q *Queue) deliverAllBut(keep int) error {
 		}
 	}
 	return nil
+}
+
+// A Local holds a T for each worker, however many there turn out to be. The
+// zero value is ready to use.
+type Local[T any] struct {
+	mutex  sync.Mutex
+	values []*T
+}
+
+// Get returns the worker's T, which is zero at first.
+func (l *Local[T]) Get(worker int) *T {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	for len(l.values) <= worker {
+		l.values = append(l.values, new(T))
+	}
+	return l.values[worker]
 }

@@ -1,0 +1,115 @@
+package shrink
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tylerkit/tylerkit/internal/order"
+)
+
+// A metricFit returns the estimate whose inverse measures distances about a centre.
+type metricFit func(about table) (*Estimate, error)
+
+// geometricMedian returns the centre from which the directions of the rows add
+// up to zero, starting at data's. With a nil fit distances are Euclidean.
+func geometricMedian(data table, opts Options, fit metricFit) ([]float64, error) {
+	// The state is the move from the start, so that a large offset costs no digits.
+	start := data.center
+	solver, s := newSolver(make([]float64, data.Cols), opts), newStep(data.Cols)
+	s.fast = s.plain
+	for !solver.converged {
+		data.center = floats.AddTo(make([]float64, data.Cols), start, solver.point)
+		pull, err := pullOn(data, fit)
+		if err != nil {
+			return nil, err
+		}
+		// Steps only creep up on a centre that is itself a row, so try the nearest.
+		if pull.nearestShare > 0.5 {
+			atRow := data
+			atRow.center = slices.Clone(data.Row(pull.nearest))
+			if there, err := pullOn(atRow, fit); err == nil && there.size == 0 {
+				return atRow.center, nil
+			}
+			// A row that drops out of the metric can repel the centre that it has just drawn in.
+			if fit != nil && pull.nearestShare > 1-1e-6 && solver.iterations > 0 {
+				return atRow.center, nil
+			}
+		}
+		floats.AddTo(s.plain, solver.point, pull.move)
+		copy(s.residual, pull.relativeMove)
+		s.size, s.norm = pull.size, pull.norm
+		if floats.Equal(data.center, floats.AddTo(pull.move, data.center, pull.move)) {
+			return data.center, nil // the move is below the centre's last digit
+		}
+		if err := solver.advance(s); err != nil {
+			return nil, fmt.Errorf("finding the centre: %w", err)
+		}
+	}
+	return floats.AddTo(make([]float64, data.Cols), start, solver.point), nil
+}
+
+// A pull is one step of Weiszfeld's iteration, with Vardi and Zhang's allowance
+// for rows that lie at the centre.
+type pull struct {
+	move         []float64 // in the data's units
+	relativeMove []float64 // in those of the scale and a typical distance
+	size         float64
+	norm         func(move []float64) float64
+	nearest      int     // the nearest row that is not at the centre
+	nearestShare float64 // the share of the weight on it and its duplicates
+}
+
+func pullOn(data table, fit metricFit) (pull, error) {
+	p := data.Cols
+	rows, err := data.measure(false)
+	if err != nil || rows.count() == 0 {
+		return pull{move: make([]float64, p), relativeMove: make([]float64, p)}, err
+	}
+	q := ones(rows.count())
+	length := func(y []float64) float64 { return floats.Norm(y, 2) }
+	if fit != nil {
+		estimate, err := fit(data)
+		if err == nil {
+			err = estimate.quadratic(q, rows.load)
+		}
+		if err != nil {
+			return pull{}, err
+		}
+		length = func(y []float64) float64 {
+			squared := []float64{0}
+			_ = estimate.quadratic(squared, func(to []float64, _ int) { copy(to, y) }) // it has just worked
+			return math.Sqrt(max(0, squared[0]))
+		}
+	}
+
+	resultant, s, weights := make([]float64, p), make([]float64, p), make([]float64, len(q))
+	for i, scale := range rows.scales {
+		rows.load(s, i)
+		floats.AddScaled(resultant, 1/math.Sqrt(q[i]), s)
+		weights[i] = min(scale.power*scale.rest/math.Sqrt(q[i]), 1e290) // 1/distance
+	}
+	nearest, weight := floats.MaxIdx(weights), total(weights)
+	duplicates := floats.Count(func(w float64) bool { return w == weights[nearest] }, weights)
+	result := pull{nearest: rows.index[nearest], nearestShare: float64(duplicates) * weights[nearest] / weight}
+
+	damping := 1.0
+	if atCenter := float64(data.Rows - rows.count()); atCenter > 0 {
+		damping = max(0, 1-atCenter/length(resultant))
+	}
+	typicalWeight := order.Median(weights)
+	result.relativeMove = floats.ScaleTo(s, damping*typicalWeight/weight, resultant)
+	result.size = length(result.relativeMove)
+	result.move = floats.ScaleTo(resultant, damping/weight, resultant)
+	if data.scale != nil {
+		floats.Mul(result.move, data.scale)
+	}
+	result.norm = func(move []float64) float64 {
+		frame{scale: data.scale}.apply(move, move, 0)
+		floats.Scale(typicalWeight, move)
+		return length(move)
+	}
+	return result, nil
+}

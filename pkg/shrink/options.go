@@ -1,0 +1,78 @@
+package shrink
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Options control a fit. The zero value computes what the paper defines.
+type Options struct {
+	// Rho chooses ρ, for Tyler, Rho and Rounds.
+	Rho Rule
+	// Center and Scale, each nil or of length p, make the fit see the rows
+	// (xᵢ − Center)/Scale. The estimate is still in the data's own units.
+	// [Standardize] finds both.
+	Center, Scale []float64
+	// Tol bounds the estimated relative distance from the fixed point. The
+	// default, 1e-8, gives a result within 1e-7 in relative Frobenius norm.
+	Tol float64
+	// MaxIter bounds the iterations; the default is 1000.
+	MaxIter int
+	// Progress, if not nil, is called after each iteration.
+	Progress func(iteration int)
+}
+
+// complete checks the options for p features, and fills in the defaults.
+func (o Options) complete(p int) (Options, error) {
+	o.Tol, o.MaxIter = cmp.Or(o.Tol, 1e-8), cmp.Or(o.MaxIter, 1000)
+	if !(o.Tol > 0) || o.MaxIter < 0 {
+		return o, fmt.Errorf("the tolerance (%g) and the iteration limit (%d) must be positive", o.Tol, o.MaxIter)
+	}
+	if err := o.Rho.check(p); err != nil {
+		return o, err
+	}
+	return o, o.frame().check(p)
+}
+
+func (o Options) frame() frame { return frame{o.Center, o.Scale} }
+
+// A frame maps a row x to y = (x − center)/scale. Either may be nil.
+type frame struct {
+	center, scale []float64
+}
+
+func (f frame) check(p int) error {
+	if f.center != nil && len(f.center) != p || f.scale != nil && len(f.scale) != p {
+		return fmt.Errorf("the centre or the scale does not have %d features", p)
+	}
+	for _, c := range f.center {
+		if math.IsNaN(c) || math.IsInf(c, 0) {
+			return fmt.Errorf("the centre must be finite, not %g", c)
+		}
+	}
+	for _, s := range f.scale {
+		if !(s > 0) || math.IsInf(s, 0) {
+			return fmt.Errorf("the scale must be positive and finite, not %g", s)
+		}
+	}
+	return nil
+}
+
+func (f frame) isIdentity() bool { return f.center == nil && f.scale == nil }
+
+// apply sets y to the image of x, a row's features from column first on.
+func (f frame) apply(y, x []float64, first int) {
+	y = y[:copy(y, x)]
+	if f.center != nil {
+		floats.Sub(y, f.center[first:first+len(y)])
+	}
+	if f.scale != nil {
+		floats.Div(y, f.scale[first:first+len(y)])
+	}
+}
+
+func (f frame) clone() frame { return frame{slices.Clone(f.center), slices.Clone(f.scale)} }

@@ -1,0 +1,171 @@
+package shrink
+
+import (
+	"errors"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// coefficient is the paper's ρ for n rows of p features, where t stands for
+// tr Σ² of the trace-normalised covariance.
+func coefficient(n, p, t float64) float64 {
+	if p == 1 {
+		return 1 // the formula is 0/0, and every ρ gives [1]
+	}
+	return min(1, (p*p+(1-2/p)*t)/((p*p-n*p-2*n)+(n+1+2*(n-1)/p)*t))
+}
+
+// A Rule chooses ρ. All but FixedRho put an estimate T of tr Σ² into
+//
+//	ρ(T) = [p² + (1−2/p)T] / [(p² − np − 2n) + (n + 1 + 2(n−1)/p)T].
+//
+// The zero Rule is the paper's: T = tr R², where R = (p/n) Σ sᵢsᵢᵀ.
+type Rule struct {
+	kind  ruleKind
+	value float64 // ρ, or T for the oracle
+	p     int     // of the oracle's matrix
+}
+
+type ruleKind int
+
+// Rounds stores these numbers.
+const (
+	paperRule ruleKind = iota
+	fixedRule
+	calibratedRule
+	oracleRule
+	ledoitWolfRule
+)
+
+// FixedRho is the rule that gives rho, which must lie in [0, 1]. At 0 the
+// estimator is Tyler's maximum-likelihood one.
+func FixedRho(rho float64) Rule { return Rule{kind: fixedRule, value: rho} }
+
+// LedoitWolfRho takes T from the [LedoitWolf] estimate of the rows.
+func LedoitWolfRho() Rule { return Rule{kind: ledoitWolfRule} }
+
+// OracleRho takes T from the true covariance, at any scale.
+func OracleRho(truth mat.Symmetric) Rule {
+	p := truth.SymmetricDim()
+	relativeNorm := float64(p) * mat.Norm(truth, 2) / mat.Trace(truth)
+	return Rule{kind: oracleRule, value: relativeNorm * relativeNorm, p: p}
+}
+
+// CalibratedRho mends the paper's rule for small n. It takes the bias out of T,
+// and gives the identity the weight ρ(T) after normalising rather than before.
+// With weights wᵢ ∝ 1/qᵢ that sum to 1, each iteration sets
+//
+//	T = max(p, (tr W² − p² Σwᵢ²)/(1 − Σwᵢ²)),   α = ρ(T).
+//
+// The limit is the paper's estimator at the ρ that the fit reports.
+func CalibratedRho() Rule { return Rule{kind: calibratedRule} }
+
+func (r Rule) check(p int) error {
+	switch {
+	case r.kind == fixedRule && !(0 <= r.value && r.value <= 1):
+		return fmt.Errorf("rho is %g, outside [0, 1]", r.value)
+	case r.kind == oracleRule && r.p != p:
+		return sizeMismatch(r.p, p)
+	case r.kind == oracleRule && !(r.value >= 0.99*float64(p) && r.value <= 1.01*float64(p)*float64(p)):
+		return errors.New("the true covariance is not positive definite")
+	}
+	return nil
+}
+
+func sizeMismatch(matrix, features int) error {
+	return fmt.Errorf("the matrix is %d×%[1]d, but the rows have %d features", matrix, features)
+}
+
+func (r Rule) unshrunk() bool { return r.kind == fixedRule && r.value == 0 }
+
+// moments describe a weighted scatter Σ wᵢsᵢsᵢᵀ of n unit rows.
+type moments struct {
+	n, p        float64
+	sum         float64 // Σ wᵢ, which is its trace
+	sumSquares  float64 // Σ wᵢ²
+	squaredNorm float64 // its squared Frobenius norm
+}
+
+// traceSquare returns tr W².
+func (m moments) traceSquare() float64 { return m.p * m.p * m.squaredNorm / (m.sum * m.sum) }
+
+// concentration returns Σ wᵢ² for weights that sum to 1.
+func (m moments) concentration() float64 { return m.sumSquares / (m.sum * m.sum) }
+
+// scatterScale returns the β for which Σ = β Σ wᵢsᵢsᵢᵀ + αI.
+func (m moments) scatterScale(alpha float64) float64 { return (1 - alpha) * m.p / m.sum }
+
+// settle turns a rule into the ρ that it gives, from the moments at equal
+// weights, where W = R. The calibrated rule settles only with the fit.
+func (r Rule) settle(equal moments) Rule {
+	switch r.kind {
+	case paperRule:
+		return FixedRho(coefficient(equal.n, equal.p, equal.traceSquare()))
+	case oracleRule:
+		return FixedRho(coefficient(equal.n, equal.p, r.value))
+	}
+	return r
+}
+
+// identityWeight returns α for a settled rule and the weights wᵢ = 1/qᵢ.
+func (r Rule) identityWeight(m moments) float64 {
+	if r.kind == calibratedRule {
+		t := m.p
+		if own := m.concentration(); own < 1 {
+			t = max(m.p, (m.traceSquare()-m.p*m.p*own)/(1-own))
+		}
+		return coefficient(m.n, m.p, t)
+	}
+	// The paper's two steps: A = (1−ρ)(p/n) Σ sᵢsᵢᵀ/qᵢ + ρI, and Σ = A/c with c = tr A/p.
+	rho := r.value
+	c := (1-rho)*m.sum/m.n + rho
+	return rho / c
+}
+
+// rho returns the ρ that a settled rule stands for at the fixed point.
+func (r Rule) rho(m moments) float64 {
+	if r.kind != calibratedRule {
+		return r.value
+	}
+	alpha, meanWeight := r.identityWeight(m), m.sum/m.n
+	return alpha * meanWeight / (1 - alpha + alpha*meanWeight) // α = ρ/c, solved for ρ
+}
+
+// Rho returns the ρ that opts.Rho chooses for the rows of x, which is the one
+// that [Tyler] would use. Zero rows are left out. The calibrated rule costs a fit.
+func Rho(x mat.Matrix, opts Options) (float64, error) {
+	data, opts, err := prepare(x, opts)
+	if err != nil {
+		return 0, err
+	}
+	if opts.Rho.kind == calibratedRule {
+		estimate, err := tyler(data, opts)
+		if err != nil {
+			return 0, err
+		}
+		return estimate.Rho, nil
+	}
+	if opts.Rho, err = settleLedoitWolf(data, opts.Rho); err != nil {
+		return 0, err
+	}
+	equal, err := data.equalMoments()
+	if err != nil {
+		return 0, err
+	}
+	return opts.Rho.settle(equal).value, nil
+}
+
+// settleLedoitWolf settles the one rule that needs the rows' lengths.
+func settleLedoitWolf(data table, rule Rule) (Rule, error) {
+	if rule.kind != ledoitWolfRule {
+		return rule, nil
+	}
+	s, err := newSampleScatter(data)
+	if err != nil {
+		return rule, err
+	}
+	m, kept := s.moments, 1-ledoitWolfWeight(s.moments)
+	t := m.p + kept*kept*(m.traceSquare()-m.p) // tr M², for M = kept·W + (1−kept)I
+	return FixedRho(coefficient(float64(s.rows.count()), m.p, t)), nil
+}

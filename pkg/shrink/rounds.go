@@ -1,0 +1,189 @@
+package shrink
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tylerkit/tylerkit/internal/linalg"
+)
+
+// Rounds is [Tyler] for rows that are never in memory at once. An iteration is a
+// sum over the rows, so in each round the caller adds every row to a [Sum] from
+// NewSum, in any pieces and on any machines, and gives the total to Advance. The
+// state is about ten p×p matrices, whatever the number of rows.
+//
+// It takes few rounds when n is many times p. It cannot use [LedoitWolfRho], and
+// at ρ = 0 it needs columns that are not nearly dependent.
+type Rounds struct {
+	p      int
+	rule   Rule    // settled after the first round
+	solver *solver // its point is the lower triangle of Σ
+	rows   int     // in the first round
+
+	sigma   linalg.Matrix // holds the factor of the point
+	factor  linalg.Factor
+	step    *step
+	squares [2]linalg.Matrix // scratch
+}
+
+// NewRounds starts a fit of p features from Σ = I.
+func NewRounds(p int, opts Options) (*Rounds, error) {
+	if p < 1 {
+		return nil, errors.New("a fit needs at least one feature")
+	}
+	opts, err := opts.complete(p)
+	if err != nil {
+		return nil, err
+	}
+	if opts.Rho.kind == ledoitWolfRule {
+		return nil, errors.New("the Ledoit-Wolf rule for rho needs all rows at once")
+	}
+	return newRounds(p, opts), nil
+}
+
+func newRounds(p int, opts Options) *Rounds {
+	own := opts.frame().clone()
+	opts.Center, opts.Scale = own.center, own.scale
+	r := &Rounds{p: p, rule: opts.Rho, solver: newSolver(make([]float64, p*(p+1)/2), opts), sigma: linalg.NewMatrix(p, p)}
+	r.sigma.ScaleAndShift(1, 1)
+	r.sigma.Pack(r.solver.point)
+	return r
+}
+
+// Round returns the number of rounds that are finished. Sums belong to one round.
+func (r *Rounds) Round() int { return r.solver.iterations }
+
+// atIdentity reports whether there is nothing to solve with yet.
+func (r *Rounds) atIdentity() bool { return r.Round() == 0 }
+
+// Rho returns the ρ that the rule gives, from the sum of the first round. It
+// reports false for the calibrated rule, whose ρ comes with the estimate.
+func (r *Rounds) Rho(first *Sum) (rho float64, known bool, err error) {
+	m, err := first.moments()
+	if err != nil || r.rule.kind == calibratedRule {
+		return 0, false, err
+	}
+	return r.rule.settle(m).value, true, nil
+}
+
+// Advance ends a round, given the sum over all rows, which it overwrites. It
+// returns the estimate once the fit has converged, and before that nil.
+func (r *Rounds) Advance(sum *Sum) (*Estimate, error) {
+	estimate, err := r.advance(sum)
+	if estimate != nil && r.rule.unshrunk() && newRoot(r.sigma).condition > wellConditioned {
+		return nil, fmt.Errorf("%w, or the columns are so nearly dependent that the fit needs all rows at once", ErrNoSolution)
+	}
+	return estimate, err
+}
+
+func (r *Rounds) advance(sum *Sum) (*Estimate, error) {
+	m, err := r.accept(sum)
+	if err != nil {
+		return nil, err
+	}
+	r.rule = r.rule.settle(m)
+	alpha := r.rule.identityWeight(m)
+	sum.matrix.ScaleAndShift(m.scatterScale(alpha), alpha)
+
+	if r.step == nil {
+		size := len(r.solver.point)
+		r.step = &step{plain: make([]float64, size), residual: make([]float64, size)}
+		r.step.fast = r.step.plain
+		r.step.norm = r.whiten
+	}
+	sum.matrix.Pack(r.step.plain)
+	floats.SubTo(r.step.residual, r.step.plain, r.solver.point)
+	r.step.size = r.whiten(r.step.residual)
+	if err := r.solver.advance(r.step); err != nil {
+		return nil, err
+	}
+
+	if err := r.keepPositiveDefinite(); err != nil {
+		return nil, err
+	}
+	if !r.solver.converged {
+		return nil, nil
+	}
+	matrix := linalg.NewMatrix(r.p, r.p)
+	matrix.Unpack(r.solver.point)
+	covariance := &Covariance{p: r.p, frame: r.solver.opts.frame(), matrix: matrix}
+	return tylerEstimate(covariance, r.rule, m, sum.rows, r.Round()), nil
+}
+
+// accept checks that a sum can end this round.
+func (r *Rounds) accept(sum *Sum) (moments, error) {
+	if r.atIdentity() {
+		r.rows = sum.rows
+	}
+	switch {
+	case r.solver.converged:
+		return moments{}, errors.New("the fit has already converged")
+	case sum.rounds != r || sum.round != r.Round():
+		return moments{}, errors.New("the sum belongs to another fit or round")
+	case sum.rows != r.rows:
+		return moments{}, fmt.Errorf("round %d summed %d rows, and the first %d: the data changed during the fit", r.Round()+1, sum.rows, r.rows)
+	}
+	m, err := sum.moments()
+	if err == nil && r.rule.unshrunk() && r.p > 1 {
+		err = needMoreRowsThanFeatures(int(m.n), r.p)
+	}
+	return m, err
+}
+
+// keepPositiveDefinite factorises the new point. Mixing can overshoot the cone
+// of such matrices; the point is then drawn back toward the plain step, which
+// costs no round.
+func (r *Rounds) keepPositiveDefinite() error {
+	if r.factorizePoint() {
+		return nil
+	}
+	s := r.solver
+	s.converged = false
+	halve := func() bool {
+		floats.Add(s.point, r.step.plain)
+		floats.Scale(0.5, s.point)
+		return r.factorizePoint()
+	}
+	for tries := 0; s.guessed && tries < 8; tries++ {
+		if halve() {
+			if halve() { // to keep clear of the edge
+				return nil
+			}
+			break
+		}
+	}
+	for {
+		s.iterations--
+		if err := s.retreat(); err != nil || r.factorizePoint() {
+			return err
+		}
+	}
+}
+
+func (r *Rounds) factorizePoint() bool {
+	r.sigma.Unpack(r.solver.point)
+	return factorize(&r.factor, r.sigma, r.rule.unshrunk())
+}
+
+// whiten replaces the packed change D of Σ = LLᵀ by L⁻¹DL⁻ᵀ, and returns its norm
+// relative to I. Small variances count as much as large ones in that measure,
+// as they do in a score.
+func (r *Rounds) whiten(change []float64) float64 {
+	if r.squares[0].Data == nil {
+		r.squares = [2]linalg.Matrix{linalg.NewMatrix(r.p, r.p), linalg.NewMatrix(r.p, r.p)}
+	}
+	half, whole := r.squares[0], r.squares[1]
+	half.Unpack(change)
+	if r.atIdentity() {
+		return math.Sqrt(half.SquaredNorm() / float64(r.p))
+	}
+	half.Mirror()
+	r.factor.SolveAll(half)
+	linalg.Transpose(whole, half)
+	r.factor.SolveAll(whole)
+	whole.Pack(change)
+	return math.Sqrt(whole.SquaredNorm() / float64(r.p))
+}

@@ -1,0 +1,156 @@
+package shrink
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tylerkit/tylerkit/internal/linalg"
+	"github.com/tylerkit/tylerkit/internal/parallel"
+)
+
+// Scores returns yᵀΣ⁻¹y for each row x, where y = (x − Center)/Scale: the paper's
+// test statistic. A score too large for a float64 is math.MaxFloat64. A row's
+// score does not depend on the rows beside it.
+func (c *Covariance) Scores(x mat.Matrix) ([]float64, error) {
+	data, err := c.table(x)
+	if err != nil {
+		return nil, err
+	}
+	scores := make([]float64, data.Rows)
+	if err := c.quadratic(scores, data.load); err != nil {
+		return nil, err
+	}
+	for i, score := range scores {
+		if !(score <= math.MaxFloat64) {
+			if row := data.Row(i); floats.HasNaN(row) || math.IsInf(floats.Norm(row, math.Inf(1)), 0) {
+				return nil, fmt.Errorf("%w: row %d", ErrNotFinite, i+1)
+			}
+		}
+		scores[i] = saturate(score)
+	}
+	return scores, nil
+}
+
+// saturate maps what overflow leaves to the largest number.
+func saturate(score float64) float64 {
+	if score <= math.MaxFloat64 {
+		return max(0, score)
+	}
+	return math.MaxFloat64
+}
+
+// Terms returns the terms yⱼ(Σ⁻¹y)ⱼ of each row's score, one for each feature.
+// They add up to the score, and may be negative.
+func (c *Covariance) Terms(x mat.Matrix) (*mat.Dense, error) {
+	data, err := c.table(x)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := c.solver(); err != nil {
+		return nil, err
+	}
+	terms := mat.NewDense(data.Rows, c.p, nil)
+	size := c.blockRows(data.Rows)
+	blocks, solved := newScratch(size, c.p), newScratch(size, c.p)
+	parallel.Ranges(data.Rows, size, func(worker, lo, hi int) {
+		y, solution := blocks.get(worker, hi-lo), solved.get(worker, hi-lo)
+		for i := range y.Rows {
+			data.load(y.Row(i), lo+i)
+		}
+		divisor := 1.0
+		if c.lowRank() {
+			c.regress(solution, y)
+			divisor = c.ridge
+		} else {
+			linalg.Mul(solution, y, c.solverInverse())
+		}
+		for i := range y.Rows {
+			floats.Scale(1/divisor, floats.MulTo(terms.RawRowView(lo+i), y.Row(i), solution.Row(i)))
+		}
+	})
+	return terms, nil
+}
+
+func (c *Covariance) table(x mat.Matrix) (table, error) {
+	data, _, err := prepare(x, Options{})
+	if err == nil && data.Cols != c.p {
+		err = sizeMismatch(c.p, data.Cols)
+	}
+	data.frame = c.frame
+	return data, err
+}
+
+func (c *Covariance) solverInverse() linalg.Matrix {
+	c.inverseOnce.Do(func() { c.inverse = c.factor.Inverse() })
+	return c.inverse
+}
+
+// blockRows keeps a block of very wide rows to a few megabytes.
+func (c *Covariance) blockRows(n int) int {
+	return min(linalg.ShareRows(n, c.p), max(8, 1<<19/c.p&^7))
+}
+
+// quadratic sets q[i] to yᵀΣ⁻¹y for the rows y that load gives.
+func (c *Covariance) quadratic(q []float64, load func(y []float64, i int)) error {
+	factor, err := c.solver()
+	if err != nil {
+		return err
+	}
+	size := c.blockRows(len(q))
+	blocks := newScratch(size, c.p)
+	parallel.Ranges(len(q), size, func(worker, lo, hi int) {
+		y := blocks.get(worker, hi-lo)
+		if !c.lowRank() {
+			solveLengths(q[lo:hi], factor, y, lo, load)
+			return
+		}
+		for i := range y.Rows {
+			load(y.Row(i), lo+i)
+		}
+		c.lowRankQuadratic(q[lo:hi], y)
+	})
+	return nil
+}
+
+// lowRankQuadratic uses Woodbury's identity: Σ⁻¹ = (I − BᵀK⁻¹B)/ridge.
+func (c *Covariance) lowRankQuadratic(q []float64, y linalg.Matrix) {
+	if c.ridge < 1e-7*float64(c.p) {
+		// The difference below would cancel. This sum of squares does not, at twice the cost.
+		residuals := linalg.NewMatrix(y.Rows, c.p)
+		coefficients := c.regress(residuals, y)
+		for i := range q {
+			q[i] = squaredLength(residuals.Row(i))/c.ridge + squaredLength(coefficients.Row(i))
+		}
+		return
+	}
+	projections := c.project(y)
+	c.factor.Solve(projections)
+	for i := range q {
+		q[i] = (squaredLength(y.Row(i)) - squaredLength(projections.Row(i))) / c.ridge
+	}
+}
+
+// project returns By for each row y.
+func (c *Covariance) project(y linalg.Matrix) linalg.Matrix {
+	k := c.loadings.Rows
+	columns, product, projections := linalg.NewMatrix(c.p, y.Rows), linalg.NewMatrix(k, y.Rows), linalg.NewMatrix(y.Rows, k)
+	linalg.Transpose(columns, y)
+	linalg.Mul(product, c.loadings, columns)
+	linalg.Transpose(projections, product)
+	return projections
+}
+
+// regress returns γ = K⁻¹By for each row y, and sets residuals to y − Bᵀγ,
+// which is ridge·Σ⁻¹y.
+func (c *Covariance) regress(residuals, y linalg.Matrix) (coefficients linalg.Matrix) {
+	coefficients = linalg.NewMatrix(y.Rows, c.loadings.Rows)
+	linalg.Mul(coefficients, c.project(y), c.solverInverse())
+	linalg.Mul(residuals, coefficients, c.loadings)
+	for i := range y.Rows {
+		floats.SubTo(residuals.Row(i), y.Row(i), residuals.Row(i))
+	}
+	return coefficients
+}

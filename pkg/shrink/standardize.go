@@ -1,0 +1,129 @@
+package shrink
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tylerkit/tylerkit/internal/order"
+	"github.com/tylerkit/tylerkit/internal/parallel"
+)
+
+// A Centering is a way to find the centre of the rows.
+type Centering string
+
+// The centerings. The empty one is CenterNone.
+const (
+	// CenterNone takes the centre to be zero, as the paper does.
+	CenterNone Centering = "none"
+	// CenterMedian takes each column's median.
+	CenterMedian Centering = "median"
+	// CenterMean takes each column's mean.
+	CenterMean Centering = "mean"
+	// CenterSpatial takes the point with the least sum of distances to the rows.
+	CenterSpatial Centering = "spatial"
+	// CenterJoint is Hettmansperger and Randles': the spatial median in the
+	// metric of the Tyler estimate about that same centre. It costs tens of fits.
+	CenterJoint Centering = "joint"
+)
+
+// A Scaling is a way to find the units of the columns.
+type Scaling string
+
+// The scalings. The empty one is ScaleNone.
+const (
+	// ScaleNone leaves the columns in their own units, as the paper does.
+	ScaleNone Scaling = "none"
+	// ScaleMAD takes 1.4826 times the median absolute deviation from the centre;
+	// where that is 0, 1.2533 times the mean one; and where that is 0 too, 1.
+	ScaleMAD Scaling = "mad"
+)
+
+// Standardize returns opts with Center and Scale set from the rows of x. The
+// other options govern the fits of CenterJoint. With ScaleMAD the spatial median
+// is found in the units of the deviations from the columns' medians, and the
+// joint centre keeps the scale of the spatial median.
+func Standardize(x mat.Matrix, centering Centering, scaling Scaling, opts Options) (Options, error) {
+	opts.Center, opts.Scale = nil, nil
+	data, complete, err := prepare(x, opts)
+	if err != nil {
+		return opts, err
+	}
+	if !slices.Contains([]Scaling{"", ScaleNone, ScaleMAD}, scaling) {
+		return opts, fmt.Errorf("unknown scaling %q", scaling)
+	}
+	switch centering {
+	case "", CenterNone:
+	case CenterMean:
+		data.center = data.eachColumn(func(column []float64, _ int) float64 {
+			first := column[0] // so that a constant column centres to exactly 0
+			floats.AddConst(-first, column)
+			return first + mean(column)
+		})
+	case CenterMedian, CenterSpatial, CenterJoint:
+		data.center = data.eachColumn(func(column []float64, _ int) float64 { return order.Median(column) })
+	default:
+		return opts, fmt.Errorf("unknown centering %q", centering)
+	}
+	data.scale = data.deviations(scaling)
+	if centering == CenterSpatial || centering == CenterJoint {
+		if data.center, err = geometricMedian(data, Options{Tol: complete.Tol / 100, MaxIter: 10000}, nil); err != nil {
+			return opts, err
+		}
+		data.scale = data.deviations(scaling)
+	}
+	if centering == CenterJoint {
+		inner := complete
+		inner.Tol, inner.Progress = complete.Tol/100, nil
+		outer := Options{Tol: complete.Tol, MaxIter: complete.MaxIter, Progress: complete.Progress}
+		data.center, err = geometricMedian(data, outer, func(about table) (*Estimate, error) {
+			inner.Center, inner.Scale = about.center, about.scale
+			return tyler(about, inner)
+		})
+	}
+	if err == nil && data.check(data.Cols) != nil {
+		err = ErrNotFinite
+	}
+	opts.Center, opts.Scale = data.center, data.scale
+	return opts, err
+}
+
+// eachColumn summarises a copy of each column, as it is in the caller's matrix.
+func (t table) eachColumn(summarize func(column []float64, j int) float64) []float64 {
+	summaries := make([]float64, t.Cols)
+	var columns parallel.Local[[]float64]
+	parallel.Ranges(t.Cols, 1+1<<14/t.Rows, func(worker, lo, hi int) {
+		column := *columns.Get(worker)
+		if column == nil {
+			column = make([]float64, t.Rows)
+			*columns.Get(worker) = column
+		}
+		for j := lo; j < hi; j++ {
+			for i := range column {
+				column[i] = *t.At(i, j)
+			}
+			summaries[j] = summarize(column, j)
+		}
+	})
+	return summaries
+}
+
+func (t table) deviations(scaling Scaling) []float64 {
+	if scaling != ScaleMAD {
+		return nil
+	}
+	return t.eachColumn(func(column []float64, j int) float64 {
+		if t.center != nil {
+			floats.AddConst(-t.center[j], column)
+		}
+		for i, x := range column {
+			column[i] = math.Abs(x)
+		}
+		average := mean(column)
+		return cmp.Or(1.4826*order.Median(column), 1.2533*average, 1)
+	})
+}

@@ -1,0 +1,151 @@
+package shrink
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/mathext"
+)
+
+// Tyler returns the regularised Tyler estimate of the rows of x: with
+// qᵢ = sᵢᵀΣ⁻¹sᵢ, the fixed point of
+//
+//	A = (1−ρ)(p/n) Σ sᵢsᵢᵀ/qᵢ + ρI,   Σ = A / (tr A/p).
+//
+// It exists and is unique for 0 < ρ ≤ 1 at any n and p. At ρ = 0 it needs n > p,
+// and no subspace of dimension d that holds a share d/p or more of the rows;
+// otherwise the error is [ErrNoSolution]. Zero rows are left out.
+//
+// For n ≤ p no p×p matrix is formed until [Covariance.Matrix] asks for one.
+func Tyler(x mat.Matrix, opts Options) (*Estimate, error) {
+	data, opts, err := prepare(x, opts)
+	if err != nil {
+		return nil, err
+	}
+	return tyler(data, opts)
+}
+
+func tyler(data table, opts Options) (estimate *Estimate, err error) {
+	if opts.Rho, err = settleLedoitWolf(data, opts.Rho); err != nil {
+		return nil, err
+	}
+	if opts.Rho.unshrunk() && data.Cols > 1 {
+		return maximumLikelihood(data, opts)
+	}
+	return iterate(data, opts)
+}
+
+// tall reports whether a row's own leverage, about p/n, is so small that the
+// matrix is a better state than the weights, and a smaller one.
+func (t table) tall() bool { return t.Rows >= 16*t.Cols }
+
+// iterate finds the fixed point, in the form that suits the shape of the data.
+func iterate(data table, opts Options) (*Estimate, error) {
+	if !data.tall() {
+		rows, err := data.unitRows()
+		if err != nil {
+			return nil, err
+		}
+		return iterateWeights(rows, opts)
+	}
+	rounds := newRounds(data.Cols, opts)
+	sum := rounds.NewSum()
+	for {
+		sum.add(data.Matrix, nil)
+		if estimate, err := rounds.advance(sum); estimate != nil || err != nil {
+			return estimate, err
+		}
+		sum.restart()
+	}
+}
+
+// equalMoments returns the moments of R, as the first iteration finds them.
+func (t table) equalMoments() (moments, error) {
+	if t.tall() {
+		sum := newRounds(t.Cols, Options{Center: t.center, Scale: t.scale}).NewSum()
+		sum.add(t.Matrix, nil)
+		return sum.moments()
+	}
+	rows, err := t.unitRows()
+	if err != nil {
+		return moments{}, err
+	}
+	return newScatter(rows, rows.wide()).weigh(ones(rows.count())), nil
+}
+
+// An Estimate is a covariance, and what its fit found out.
+type Estimate struct {
+	*Covariance
+	// Rho is the shrinkage: ρ for Tyler and Oracle, else the weight of the identity.
+	Rho float64
+	// Rows counts the rows given, and ZeroRows those of them that were zero.
+	Rows, ZeroRows int
+	// Iterations is 0 for the estimators that do not iterate.
+	Iterations int
+	// Condition estimates the condition number of XᵀX, with columns of equal
+	// length, where there is no shrinkage to bound it. Otherwise it is 0.
+	Condition float64
+
+	// A training row with score t has the leverage h = leverage + leveragePerScore·t.
+	leverage, leveragePerScore float64
+	meanWeight                 float64 // of Tyler's weights 1/qᵢ
+	variance                   float64 // tr S/p, for the estimators built on S
+}
+
+func tylerEstimate(c *Covariance, rule Rule, m moments, rows, iterations int) *Estimate {
+	return &Estimate{
+		Covariance: c, Rho: rule.rho(m), Rows: rows, ZeroRows: rows - int(m.n), Iterations: iterations,
+		leverage: m.scatterScale(rule.identityWeight(m)), meanWeight: m.sum / m.n,
+	}
+}
+
+// LeftOut returns what a training row with this score would score with its own
+// term left out of Σ: score/(1−h), where h is the row's leverage. For Tyler's
+// estimator h = (1−ρ)p/(nc) with c = tr A/p, the same for every row.
+func (e *Estimate) LeftOut(score float64) float64 {
+	const epsilon = 0x1p-52
+	return saturate(score / max(epsilon, 1-e.leverage-e.leveragePerScore*score))
+}
+
+// Variance returns the factor that takes Matrix from a shape to a covariance in
+// the data's units. For the estimators built on the sample covariance S it is
+// tr S/p. For the others it is robust, and consistent for Gaussian rows: the
+// median score of the training rows, over the median of χ² on p degrees of
+// freedom, times the mean of 1/qᵢ. That last factor is 1 at ρ = 0, and otherwise
+// undoes the effect of shrinkage and leverage on the scores.
+func (e *Estimate) Variance(medianScore float64) float64 {
+	if e.meanWeight == 0 {
+		return e.variance
+	}
+	chiSquareMedian := 2 * mathext.GammaIncRegInv(float64(e.p)/2, 0.5)
+	return medianScore / chiSquareMedian * e.meanWeight
+}
+
+// Oracle returns the paper's clairvoyant estimate: one step of [Tyler]'s map
+// from the true covariance, at the ρ of [OracleRho].
+func Oracle(x mat.Matrix, truth mat.Symmetric, opts Options) (*Estimate, error) {
+	opts.Rho = OracleRho(truth)
+	data, opts, err := prepare(x, opts)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := data.unitRows()
+	if err != nil {
+		return nil, err
+	}
+	known := NewCovariance(truth)
+	w := make([]float64, rows.count())
+	if err := known.quadratic(w, rows.load); err != nil {
+		return nil, fmt.Errorf("the true covariance: %w", err)
+	}
+	for i, q := range w {
+		w[i] = float64(data.Cols) / (q * known.matrix.Trace())
+	}
+	scatter := newScatter(rows, rows.wide())
+	m := scatter.weigh(w)
+	rule := opts.Rho.settle(m)
+	return tylerEstimate(scatter.covariance(rule.identityWeight(m)), rule, m, data.Rows, 0), nil
+}
+
+func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }

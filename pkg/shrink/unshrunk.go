@@ -1,0 +1,205 @@
+package shrink
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack"
+	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/tylerkit/tylerkit/internal/linalg"
+)
+
+// wellConditioned is the condition number of XᵀX up to which forming it loses
+// nothing that the results promise.
+const wellConditioned = 1e6
+
+// A root is a lower-triangular L with LLᵀ = Σ wᵢsᵢsᵢᵀ.
+type root struct {
+	linalg.Matrix
+	condition float64 // of LLᵀ, scaled to a unit diagonal
+}
+
+// weightedRoot takes the root from the scatter itself, which it overwrites, if
+// that is well conditioned, and otherwise from a QR factorisation of the rows.
+// It fails if a column depends on those before it.
+func weightedRoot(s *denseScatter) (root, error) {
+	if new(linalg.Factor).Factorize(s.matrix) {
+		if r := newRoot(s.matrix); r.condition <= wellConditioned {
+			return r, nil
+		}
+	}
+	// By columns, QR is LQ, which suits gonum's row-major kernels.
+	n, p := s.rows.count(), s.rows.Cols
+	columns := blas64.General{Rows: p, Cols: n, Stride: n, Data: make([]float64, p*n)}
+	row := make([]float64, p)
+	for i, w := range s.w {
+		s.rows.load(row, i)
+		for j, y := range row {
+			columns.Data[j*n+i] = math.Sqrt(w) * y
+		}
+	}
+	reflectors, work := make([]float64, p), []float64{0}
+	lapack64.Gelqf(columns, reflectors, work, -1)
+	work = make([]float64, int(work[0]))
+	lapack64.Gelqf(columns, reflectors, work, len(work))
+
+	l := linalg.NewMatrix(p, p)
+	for j := range p {
+		column := columns.Data[j*n:][:j+1]
+		if !(math.Abs(column[j]) > 1e-12*floats.Norm(column, 2)) {
+			return root{}, fmt.Errorf("feature %d is zero, or a linear combination of those before it", j+1)
+		}
+		for k, x := range column {
+			*l.At(j, k) = x * math.Copysign(1, columns.Data[k*n+k])
+		}
+	}
+	return newRoot(l), nil
+}
+
+func newRoot(l linalg.Matrix) root {
+	p := l.Rows
+	scaled := blas64.Triangular{Uplo: blas.Lower, Diag: blas.NonUnit, N: p, Stride: p, Data: make([]float64, p*p)}
+	for i := range p {
+		clear(l.Row(i)[i+1:])
+		floats.ScaleTo(scaled.Data[i*p:][:p], 1/floats.Norm(l.Row(i), 2), l.Row(i))
+	}
+	// ‖M‖₂² ≤ ‖M‖₁‖M‖∞.
+	work, indices := make([]float64, 3*p), make([]int, p)
+	reciprocal := lapack64.Trcon(lapack.MaxColumnSum, scaled, work, indices) * lapack64.Trcon(lapack.MaxRowSum, scaled, work, indices)
+	return root{l, 1 / reciprocal}
+}
+
+// fromRoot returns LLᵀ, scaled to trace p. It keeps l.
+func fromRoot(l linalg.Matrix, f frame) *Covariance {
+	floats.Scale(math.Sqrt(float64(l.Rows))/floats.Norm(l.Data, 2), l.Data)
+	return &Covariance{p: l.Rows, frame: f.clone(), root: l}
+}
+
+func needMoreRowsThanFeatures(n, p int) error {
+	if n <= p {
+		return fmt.Errorf("%w: it needs more rows than features, and there are %d and %d", ErrNoSolution, n, p)
+	}
+	return nil
+}
+
+// maximumLikelihood is Tyler's estimator at ρ = 0. That is affine equivariant, so
+// ill-conditioned rows, on which the iteration would stall on rounding, are
+// whitened first and the result is mapped back.
+func maximumLikelihood(data table, opts Options) (*Estimate, error) {
+	rows, err := data.unitRows()
+	if err != nil {
+		return nil, err
+	}
+	n, p := rows.count(), rows.Cols
+	if err := needMoreRowsThanFeatures(n, p); err != nil {
+		return nil, err
+	}
+	scatter := newDenseScatter(rows)
+	scatter.weigh(ones(n))
+	basis, err := weightedRoot(scatter)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrNoSolution, err)
+	}
+
+	// A result that is itself ill conditioned may rest on rounding, so it is
+	// confirmed by a second fit in its own coordinates.
+	var whitening linalg.Matrix
+	if basis.condition > wellConditioned {
+		whitening = basis.Matrix
+	}
+	iterations := 0
+	for range 2 {
+		fitted, err := whitened(rows, whitening)
+		if err != nil {
+			return nil, err
+		}
+		opts.Center, opts.Scale = fitted.center, fitted.scale
+		estimate, err := iterate(fitted.table, opts)
+		if err != nil {
+			return nil, err
+		}
+		iterations += estimate.Iterations
+		inner, err := estimate.solver()
+		if err != nil || splits(fitted, inner) {
+			break
+		}
+		l := inner.L
+		if whitening.Data != nil {
+			l = linalg.NewMatrix(p, p)
+			linalg.Mul(l, whitening, inner.L)
+			estimate.Covariance = fromRoot(l, data.frame)
+		}
+		if newRoot(inner.L).condition <= wellConditioned {
+			estimate.Rows, estimate.ZeroRows, estimate.Condition = data.Rows, data.Rows-n, basis.condition
+			estimate.Iterations = iterations
+			return estimate, nil
+		}
+		whitening = l
+	}
+	return nil, errCrowded
+}
+
+// whitened returns the rows L⁻¹sᵢ, or the rows themselves if l is empty.
+func whitened(rows *unitRows, l linalg.Matrix) (*unitRows, error) {
+	if l.Data == nil {
+		return rows, nil
+	}
+	white := linalg.NewMatrix(rows.count(), rows.Cols)
+	for i := range white.Rows {
+		rows.load(white.Row(i), i)
+	}
+	linalg.NewFactor(l).SolveAll(white)
+	return table{Matrix: white}.unitRows()
+}
+
+// splits reports whether the rows fall into two sets that are orthogonal under
+// Σ⁻¹, or nearly. One then holds a share of exactly d/p in its subspace, and the
+// iteration has stopped at one of many solutions, or on its slow way to none.
+func splits(rows *unitRows, factor *linalg.Factor) bool {
+	n, p := rows.count(), rows.Cols
+	block := linalg.NewMatrix(min(n, linalg.BlockRows), p)
+	eachWhitened := func(visit func(i int, z []float64)) {
+		for lo := 0; lo < n; lo += block.Rows {
+			z := block.Top(min(block.Rows, n-lo))
+			for i := range z.Rows {
+				rows.load(z.Row(i), lo+i)
+			}
+			factor.Solve(z)
+			for i := range z.Rows {
+				toUnit(z.Row(i))
+				visit(lo+i, z.Row(i))
+			}
+		}
+	}
+	// At a solution, a row's cosines with the others have a root mean square of 1/p or more.
+	oblique := func(z, other []float64) bool {
+		return math.Abs(floats.Dot(z, other)) >= min(1e-3, 0.1/float64(p))*math.Sqrt(squaredLength(other))
+	}
+
+	// probe mixes the rows linked to the first in irregular shares, so that it
+	// stands for them all. Either set of a split holds at least n/p rows.
+	probe, outsider := make([]float64, p), make([]float64, p)
+	linked, left := make([]bool, n), n
+	for before := n + 1; left < before; {
+		before = left
+		eachWhitened(func(i int, z []float64) {
+			if !linked[i] && oblique(z, probe) {
+				linked[i] = true
+				left--
+				floats.AddScaled(probe, 2+math.Sin(float64(left)), z)
+			} else if !linked[i] {
+				copy(outsider, z)
+			}
+		})
+		if left*p < n {
+			return false
+		}
+	}
+	apart := true // unless the outsider missed the probe by chance
+	eachWhitened(func(i int, z []float64) { apart = apart && (!linked[i] || !oblique(z, outsider)) })
+	return apart
+}

@@ -1,0 +1,73 @@
+package shrink
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// iterateWeights finds the fixed point with u = log w as the state, where wᵢ
+// stands for 1/qᵢ.
+//
+// The paper's step adds f = −log q − u. It is slow when rows have a large
+// leverage hᵢ = βwᵢqᵢ, since raising a weight lowers the row's own qᵢ in turn.
+// The fast step takes that out. All hᵢ are equal at the fixed point, so with
+// zᵢ = log((1−hᵢ)/hᵢ) it adds mean(f) + z − mean(z).
+func iterateWeights(rows *unitRows, opts Options) (*Estimate, error) {
+	n := rows.count()
+	scatter := newScatter(rows, rows.wide())
+	solver := newSolver(make([]float64, n), opts)
+	rule := opts.Rho
+	w, h, rest := make([]float64, n), make([]float64, n), make([]float64, n)
+	s := newStep(n)
+	for {
+		u := solver.point
+		for i := range w {
+			w[i] = math.Exp(u[i])
+		}
+		m := scatter.weigh(w)
+		rule = rule.settle(m)
+		alpha := rule.identityWeight(m)
+		if solver.converged {
+			return tylerEstimate(scatter.covariance(alpha), rule, m, rows.Rows, solver.iterations), nil
+		}
+
+		beta, f, z := m.scatterScale(alpha), s.plain, s.residual
+		reach := 1.0
+		switch {
+		case alpha > 1-1e-10: // Σ is I, so every qᵢ is 1, and the leverages are lost in rounding
+			floats.ScaleTo(f, -1, u)
+			copy(z, f)
+		case scatter.leverages(alpha, h, rest):
+			for i := range f {
+				f[i] = math.Log(beta / h[i])
+				z[i] = math.Log(max(rest[i], 0x1p-53) / h[i])
+			}
+			floats.AddConst(mean(f)-mean(z), z)
+			// The weights move Σ by no more than Σhᵢ, which is nβ at the fixed point.
+			reach = min(1, max(total(h), beta*float64(n)))
+		default:
+			if err := solver.retreat(); err != nil {
+				return nil, err
+			}
+			continue
+		}
+		floats.Add(s.plain, u)
+		floats.AddTo(s.fast, u, z)
+		s.norm = func(change []float64) float64 { return reach * math.Sqrt(squaredLength(change)/float64(n)) }
+		s.size = s.norm(z)
+		if err := solver.advance(s); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// mean adds in order: the bits of floats.Sum depend on where the slice lies.
+func mean(values []float64) float64 { return total(values) / float64(len(values)) }
+
+func total(values []float64) (sum float64) {
+	for _, v := range values {
+		sum += v
+	}
+	return sum
+}
