@@ -1,10 +1,22 @@
-// Package order finds order statistics in linear time.
+// Package order summarises numbers where gonum will not do: medians in linear
+// time, and sums whose bits do not depend on where the slice lies in memory.
 package order
 
 import (
 	"math/bits"
 	"slices"
 )
+
+// Sum adds the values in order.
+func Sum(values []float64) (sum float64) {
+	for _, v := range values {
+		sum += v
+	}
+	return sum
+}
+
+// Mean returns Sum over the number of values.
+func Mean(values []float64) float64 { return Sum(values) / float64(len(values)) }
 
 // Median returns the middle value, or the mean of the two middle ones. It
 // reorders values, which must not be empty.

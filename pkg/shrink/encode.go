@@ -156,11 +156,11 @@ func (s *Sum) MarshalBinary() ([]byte, error) {
 // sum. The caller must see to it that both belong to the same fit.
 func (s *Sum) UnmarshalBinary(data []byte) error {
 	var packed []float64
-	stored, c := *s, codec{data: data, reading: true}
+	stored, c := &Sum{rounds: s.rounds}, codec{data: data, reading: true}
 	if stored.code(&c, &packed); !c.finished() || stored.zeroRows > stored.rows {
 		return errEncoding
 	}
-	*s = stored
+	s.round, s.rows, s.zeroRows, s.weightSquares = stored.round, stored.rows, stored.zeroRows, stored.weightSquares
 	s.matrix.Unpack(packed)
 	return nil
 }

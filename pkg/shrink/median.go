@@ -91,7 +91,7 @@ func pullOn(data table, fit metricFit) (pull, error) {
 		floats.AddScaled(resultant, 1/math.Sqrt(q[i]), s)
 		weights[i] = min(scale.power*scale.rest/math.Sqrt(q[i]), 1e290) // 1/distance
 	}
-	nearest, weight := floats.MaxIdx(weights), total(weights)
+	nearest, weight := floats.MaxIdx(weights), order.Sum(weights)
 	duplicates := floats.Count(func(w float64) bool { return w == weights[nearest] }, weights)
 	result := pull{nearest: rows.index[nearest], nearestShare: float64(duplicates) * weights[nearest] / weight}
 

@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
+
+	"github.com/tylerkit/tylerkit/internal/order"
 )
 
 // The properties are seeded; -rapid.seed=0 -rapid.checks=N explores further.
@@ -83,7 +85,7 @@ func TestCovarianceAgreesWithItsMatrix(t *testing.T) {
 		checkMatrix(t, "terms", must(e.Terms(x)), &terms, 1e-8)
 		scores := must(e.Scores(x))
 		for i, score := range scores {
-			checkValues(t, "score", []float64{score}, []float64{total(terms.RawRowView(i))}, 1e-8)
+			checkValues(t, "score", []float64{score}, []float64{order.Sum(terms.RawRowView(i))}, 1e-8)
 			checkValues(t, "score alone", must(e.Scores(x.Slice(i, i+1, 0, p))), []float64{score}, 0)
 		}
 		checkValues(t, "scores from the parts", must(must(FromParts(must(e.Parts()))).Scores(x)), scores, 0)

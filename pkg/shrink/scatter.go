@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tylerkit/tylerkit/internal/linalg"
+	"github.com/tylerkit/tylerkit/internal/order"
 	"github.com/tylerkit/tylerkit/internal/parallel"
 )
 
@@ -40,7 +41,7 @@ type weighted struct {
 
 func (s *weighted) setWeights(w []float64, squaredNorm float64) moments {
 	s.w = w
-	s.moments = moments{float64(len(w)), float64(s.rows.Cols), total(w), squaredLength(w), squaredNorm}
+	s.moments = moments{float64(len(w)), float64(s.rows.Cols), order.Sum(w), squaredLength(w), squaredNorm}
 	return s.moments
 }
 

@@ -62,7 +62,7 @@ func Standardize(x mat.Matrix, centering Centering, scaling Scaling, opts Option
 		data.center = data.eachColumn(func(column []float64, _ int) float64 {
 			first := column[0] // so that a constant column centres to exactly 0
 			floats.AddConst(-first, column)
-			return first + mean(column)
+			return first + order.Mean(column)
 		})
 	case CenterMedian, CenterSpatial, CenterJoint:
 		data.center = data.eachColumn(func(column []float64, _ int) float64 { return order.Median(column) })
@@ -123,7 +123,7 @@ func (t table) deviations(scaling Scaling) []float64 {
 		for i, x := range column {
 			column[i] = math.Abs(x)
 		}
-		average := mean(column)
+		average := order.Mean(column)
 		return cmp.Or(1.4826*order.Median(column), 1.2533*average, 1)
 	})
 }

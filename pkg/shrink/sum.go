@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tylerkit/tylerkit/internal/linalg"
+	"github.com/tylerkit/tylerkit/internal/order"
 )
 
 // A Sum is Σ sᵢsᵢᵀ/qᵢ over some of the rows, in one round of a [Rounds].
@@ -81,7 +82,7 @@ func (s *Sum) add(x linalg.Matrix, scores []float64) {
 	}
 	s.rows += x.Rows
 	s.zeroRows += int(zeroRows.Load())
-	s.weightSquares += total(weightSquares)
+	s.weightSquares += order.Sum(weightSquares)
 }
 
 // fill puts the rows yᵢ/√(yᵢᵀΣ⁻¹yᵢ) in block, and the yᵢᵀΣ⁻¹yᵢ in lengths. The

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/tylerkit/tylerkit/internal/order"
 )
 
 // iterateWeights finds the fixed point with u = log w as the state, where wᵢ
@@ -43,9 +45,9 @@ func iterateWeights(rows *unitRows, opts Options) (*Estimate, error) {
 				f[i] = math.Log(beta / h[i])
 				z[i] = math.Log(max(rest[i], 0x1p-53) / h[i])
 			}
-			floats.AddConst(mean(f)-mean(z), z)
+			floats.AddConst(order.Mean(f)-order.Mean(z), z)
 			// The weights move Σ by no more than Σhᵢ, which is nβ at the fixed point.
-			reach = min(1, max(total(h), beta*float64(n)))
+			reach = min(1, max(order.Sum(h), beta*float64(n)))
 		default:
 			if err := solver.retreat(); err != nil {
 				return nil, err
@@ -60,14 +62,4 @@ func iterateWeights(rows *unitRows, opts Options) (*Estimate, error) {
 			return nil, err
 		}
 	}
-}
-
-// mean adds in order: the bits of floats.Sum depend on where the slice lies.
-func mean(values []float64) float64 { return total(values) / float64(len(values)) }
-
-func total(values []float64) (sum float64) {
-	for _, v := range values {
-		sum += v
-	}
-	return sum
 }
