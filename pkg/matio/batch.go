@@ -1,0 +1,147 @@
+package matio
+
+import (
+	"fmt"
+	"sort"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// A Batch is one or more rows of a table. One from a Reader is the caller's to
+// keep and to change, and its rows are all of one group.
+type Batch struct {
+	// Features is nil if the table has none. A Reader's are finite.
+	Features *mat.Dense
+	// Carried has a vector for each column of [Schema.Carried].
+	Carried []Vector
+	// StartsGroup is set by a Reader in the first batch of each group.
+	StartsGroup bool
+
+	origin origin
+}
+
+// Len returns the number of rows.
+func (b *Batch) Len() int {
+	switch {
+	case b.Features != nil:
+		return b.Features.RawMatrix().Rows
+	case len(b.Carried) > 0:
+		return b.Carried[0].Len()
+	}
+	return 0
+}
+
+// Slice returns rows lo to hi, at least one, in the same memory.
+func (b *Batch) Slice(lo, hi int) *Batch {
+	part := &Batch{StartsGroup: b.StartsGroup && lo == 0, origin: b.origin}
+	part.origin.skipped += lo
+	if b.Features != nil {
+		part.Features = b.Features.Slice(lo, hi, 0, b.Features.RawMatrix().Cols).(*mat.Dense)
+	}
+	for _, v := range b.Carried {
+		part.Carried = append(part.Carried, v.Slice(lo, hi))
+	}
+	return part
+}
+
+// Take returns a copy of these rows, at least one.
+func (b *Batch) Take(rows []int) *Batch {
+	taken := &Batch{StartsGroup: b.StartsGroup, origin: origin{name: b.origin.name, binary: b.origin.binary}}
+	if b.Features != nil {
+		taken.Features = mat.NewDense(len(rows), b.Features.RawMatrix().Cols, nil)
+	}
+	for i, row := range rows {
+		if b.Features != nil {
+			taken.Features.SetRow(i, b.Features.RawRowView(row))
+		}
+		taken.origin.mark(i, b.origin.line(row))
+	}
+	for _, v := range b.Carried {
+		taken.Carried = append(taken.Carried, v.Take(rows))
+	}
+	return taken
+}
+
+// ErrorAt returns err as an [Error] at the place where a row of the batch was
+// read. column may be empty.
+func (b *Batch) ErrorAt(row int, column string, err error) error {
+	return &Error{Name: b.origin.name, Line: b.origin.line(row), Column: column, Err: err, binary: b.origin.binary}
+}
+
+// An origin says on which line of its input each row of a batch stood.
+type origin struct {
+	name    string
+	binary  bool // there are no lines, and rows are counted instead
+	runs    []lineRun
+	skipped int // rows of runs that come before the batch's first
+}
+
+// A lineRun starts rows that stand on consecutive lines.
+type lineRun struct{ row, line int }
+
+// mark records the line of a row. Rows must be marked in order, and need not be
+// where they follow on from the row before.
+func (o *origin) mark(row, line int) {
+	if n := len(o.runs); n == 0 || o.runs[n-1].line+row-o.runs[n-1].row != line {
+		o.runs = append(o.runs, lineRun{row, line})
+	}
+}
+
+func (o *origin) runAt(row int) int {
+	return sort.Search(len(o.runs), func(i int) bool { return o.runs[i].row > row+o.skipped }) - 1
+}
+
+func (o *origin) line(row int) int {
+	if i := o.runAt(row); i >= 0 {
+		return o.runs[i].line + row + o.skipped - o.runs[i].row
+	}
+	return 0
+}
+
+// extend marks the rows of b, which follow row start.
+func (o *origin) extend(start int, b *Batch) {
+	o.name, o.binary = b.origin.name, b.origin.binary
+	o.mark(start, b.origin.line(0))
+	for _, run := range b.origin.runs[b.origin.runAt(0)+1:] {
+		if run.row-b.origin.skipped >= b.Len() {
+			break
+		}
+		o.mark(start+run.row-b.origin.skipped, run.line)
+	}
+}
+
+// An Error is a fault of an input, and its place.
+type Error struct {
+	// Name is [Options].Name.
+	Name string
+	// Line counts from 1: lines of text, or rows of Arrow data. It is 0 if unknown.
+	Line int
+	// Column is the column's name, or empty.
+	Column string
+	Err    error
+
+	binary bool
+}
+
+func (e *Error) Error() string {
+	var place []string
+	if e.Name != "" {
+		place = append(place, e.Name)
+	}
+	if e.Line > 0 && e.binary {
+		place = append(place, fmt.Sprint("row ", e.Line))
+	} else if e.Line > 0 {
+		place = append(place, fmt.Sprint("line ", e.Line))
+	}
+	if e.Column != "" {
+		place = append(place, "column "+e.Column)
+	}
+	if place == nil {
+		return e.Err.Error()
+	}
+	return strings.Join(place, ", ") + ": " + e.Err.Error()
+}
+
+// Unwrap returns Err.
+func (e *Error) Unwrap() error { return e.Err }

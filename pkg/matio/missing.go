@@ -1,0 +1,99 @@
+package matio
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// missingCells applies the policy for missing cells, which arrive as NaN.
+type missingCells struct {
+	policy          Missing
+	names           []string  // of the features
+	last            []float64 // each feature's latest value in the group, or NaN
+	gaps            []int     // by feature: missing cells in dropped rows
+	dropped, filled int
+}
+
+// mend returns the rows of b that are left, or nil. Without gaps b has no NaN.
+func (m *missingCells) mend(b *Batch, gaps bool) (*Batch, error) {
+	if b.Features == nil {
+		return b, nil
+	}
+	if m.policy == MissingFill && b.StartsGroup {
+		m.last = slices.Repeat([]float64{math.NaN()}, len(m.names))
+	}
+	if !gaps {
+		copy(m.last, b.Features.RawRowView(b.Len()-1))
+		return b, nil
+	}
+	kept := make([]int, 0, b.Len())
+	for i := range b.Len() {
+		row := b.Features.RawRowView(i)
+		filled := m.fill(row)
+		switch j := slices.IndexFunc(row, math.IsNaN); {
+		case j < 0:
+			kept, m.filled = append(kept, i), m.filled+filled
+		case m.policy == MissingError:
+			return nil, b.ErrorAt(i, m.names[j], errors.New("the value is missing; use --na drop to leave such rows out, or --na ffill to repeat the value before"))
+		default:
+			m.drop(row)
+		}
+	}
+	switch len(kept) {
+	case 0:
+		return nil, nil
+	case b.Len():
+		return b, nil
+	}
+	return b.Take(kept), nil
+}
+
+func (m *missingCells) fill(row []float64) (filled int) {
+	for j := range m.last {
+		if math.IsNaN(row[j]) {
+			row[j] = m.last[j]
+			filled++
+		}
+		m.last[j] = row[j]
+	}
+	return filled
+}
+
+func (m *missingCells) drop(row []float64) {
+	if m.dropped++; m.gaps == nil {
+		m.gaps = make([]int, len(row))
+	}
+	for j, x := range row {
+		if math.IsNaN(x) {
+			m.gaps[j]++
+		}
+	}
+}
+
+// worst returns the feature that cost the most rows.
+func (m *missingCells) worst() string { return m.names[slices.Index(m.gaps, slices.Max(m.gaps))] }
+
+func (m *missingCells) nothingLeft() error {
+	return fmt.Errorf("every row has a missing cell, most often in column %s; leave that column out with --fields", m.worst())
+}
+
+func (m *missingCells) notes() (notes []string) {
+	if m.filled > 0 {
+		notes = append(notes, fmt.Sprintf("filled %s with the value before", count(m.filled, "missing cell")))
+	}
+	if m.dropped > 0 && m.policy == MissingFill {
+		notes = append(notes, fmt.Sprintf("dropped %s with a missing cell and no value before it, most often in column %s", count(m.dropped, "row"), m.worst()))
+	} else if m.dropped > 0 {
+		notes = append(notes, fmt.Sprintf("dropped %s with a missing cell, most often in column %s", count(m.dropped, "row"), m.worst()))
+	}
+	return notes
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}

@@ -1,0 +1,67 @@
+package matio
+
+// A Format is a way to store a table.
+type Format int
+
+// The formats. Text with any separator but a tab is read as CSV.
+const (
+	CSV Format = iota
+	TSV
+	ArrowStream
+	ArrowFile
+)
+
+// Header says whether the first row of text holds names.
+type Header int
+
+// The answers to that.
+const (
+	HeaderAuto Header = iota
+	HeaderPresent
+	HeaderAbsent
+)
+
+// Missing says what a missing cell of a feature leads to.
+type Missing int
+
+// The policies for missing cells.
+const (
+	// MissingError makes it an error at that cell.
+	MissingError Missing = iota
+	// MissingDrop leaves its row out.
+	MissingDrop
+	// MissingFill repeats the column's last value in the group. Where there is
+	// none yet, the row is left out.
+	MissingFill
+)
+
+// Options control reading. The zero value recognises everything from the content.
+type Options struct {
+	// Name is the input's name in errors and notes.
+	Name string
+
+	// Delimiter is the separator of text; a space stands for any run of blanks.
+	Delimiter rune
+	Header    Header
+	// Decimal is the decimal mark of text: '.' or ','.
+	Decimal rune
+	// Encoding is the name of the text's encoding, such as "windows-1252".
+	Encoding string
+	// Skip is the number of lines of text to ignore at the start.
+	Skip int
+
+	// Fields, Keep and By are lists of columns. An element is a name, a 1-based
+	// number, a range (2-5, 2-, first:last) or a glob, or several of those with
+	// commas between. A name is found with or without a leading _.
+	//
+	// Fields are the features, in that order; other uncarried columns are dropped.
+	// Keep are carried, and renamed to start with _. By delimit groups.
+	Fields, Keep, By []string
+	// Label is a column to carry under the name "label".
+	Label string
+
+	Missing Missing
+	// NAValues are spellings of a missing cell, beside the usual ones. One that
+	// is a number stands for that value in any spelling, and in Arrow too.
+	NAValues []string
+}

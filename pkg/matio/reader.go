@@ -1,0 +1,165 @@
+package matio
+
+import (
+	"errors"
+	"io"
+	"slices"
+)
+
+// A Reader reads a table. It is not safe for concurrent use.
+type Reader struct {
+	source source
+	name   string
+	layout *layout
+	schema Schema
+	plan   *plan
+
+	groups   groupSplitter
+	missing  missingCells
+	suspects suspects
+
+	rest     *Batch // what is left of the source's last batch
+	restGaps bool
+	unread   *Batch // the start of the next group, which ReadGroup ran into
+	owed     bool   // a group has started, and none of its rows is out yet
+	started  bool
+	rows     int
+	pending  []string
+	err      error
+}
+
+// NewReader reads as far as the schema: in text, up to the first row of data.
+func NewReader(r io.Reader, opts Options) (*Reader, error) {
+	reader := &Reader{name: opts.Name, missing: missingCells{policy: opts.Missing}}
+	var err error
+	if reader.source, err = openSource(r, opts); err != nil {
+		return nil, reader.named(err)
+	}
+	fields, noHeader := reader.source.fields()
+	if reader.layout, err = newLayout(fields, noHeader, opts); err != nil {
+		_ = reader.source.close()
+		return nil, reader.named(err)
+	}
+	reader.pending = reader.layout.notes
+	reader.schema, reader.plan = reader.layout.result()
+	return reader, nil
+}
+
+// named returns err as an *Error with the input's name.
+func (r *Reader) named(err error) error {
+	var placed *Error
+	if !errors.As(err, &placed) {
+		placed = &Error{Err: err}
+	}
+	placed.Name, placed.binary = r.name, r.source != nil && r.isBinary()
+	return placed
+}
+
+func (r *Reader) isBinary() bool { return r.Format() == ArrowStream || r.Format() == ArrowFile }
+
+// Schema returns the columns that are read. The caller must not change them.
+func (r *Reader) Schema() Schema { return r.schema }
+
+// Format returns the format that was recognised.
+func (r *Reader) Format() Format { return r.source.format() }
+
+// Select makes the columns with these names the features, in this order, and
+// drops the other features. It must come before the first read. Its error names
+// the columns that are missing.
+func (r *Reader) Select(names []string) error {
+	if r.started {
+		return errors.New("matio: Select after Read")
+	}
+	if err := r.layout.selectFeatures(names); err != nil {
+		return r.named(err)
+	}
+	r.schema, r.plan = r.layout.result()
+	return nil
+}
+
+// Read returns the next rows, or io.EOF. It does not wait for more rows than
+// have arrived. A table with no rows is an error. Errors are of type [*Error],
+// and final.
+func (r *Reader) Read() (*Batch, error) {
+	if batch := r.unread; batch != nil {
+		r.unread = nil
+		return batch, nil
+	}
+	if !r.started {
+		r.started = true
+		r.groups.start(r.schema)
+		r.missing.names = r.featureNames()
+		r.suspects.start(r.missing.names)
+	}
+	for r.err == nil {
+		batch, err := r.nextPiece()
+		switch {
+		case errors.Is(err, io.EOF):
+			r.err = r.finish()
+		case err != nil:
+			r.err = r.named(err)
+		case batch != nil:
+			r.rows += batch.Len()
+			r.pending = append(r.pending, r.suspects.watch(batch, r.rows)...)
+			return batch, nil
+		}
+	}
+	return nil, r.err
+}
+
+func (r *Reader) featureNames() []string {
+	names := make([]string, len(r.plan.features))
+	for j, field := range r.plan.features {
+		names[j] = r.plan.names[field]
+	}
+	return names
+}
+
+// nextPiece returns the next rows of one group, or nil if all of them were dropped.
+func (r *Reader) nextPiece() (piece *Batch, err error) {
+	if r.rest == nil {
+		if len(r.schema.Columns) == 0 {
+			return nil, errors.New("the table has no columns; check what wrote it")
+		}
+		if r.rest, r.restGaps, err = r.source.next(r.plan); err != nil {
+			return nil, err
+		}
+		r.rest.origin.name, r.rest.origin.binary = r.name, r.isBinary()
+	}
+	if piece, r.rest, err = r.groups.cut(r.rest); err != nil {
+		return nil, err
+	}
+	r.owed = r.owed || piece.StartsGroup
+	if piece, err = r.missing.mend(piece, r.restGaps); piece != nil {
+		piece.StartsGroup, r.owed = r.owed, false
+	}
+	return piece, err
+}
+
+func (r *Reader) finish() error {
+	switch {
+	case r.rows == 0 && r.missing.dropped > 0:
+		return r.named(r.missing.nothingLeft())
+	case r.rows == 0:
+		return r.named(errors.New("the table has a header but no rows; check the step that wrote it"))
+	}
+	r.pending = slices.Concat(r.pending, r.missing.notes(), r.suspects.notes(r.rows))
+	return io.EOF
+}
+
+// Notes returns the warnings that have come up since the last call, such as a
+// count of dropped rows. Some come only at the end of the table.
+func (r *Reader) Notes() []string {
+	notes := append(r.source.notes(), r.pending...)
+	r.pending = nil
+	if r.name != "" {
+		for i, note := range notes {
+			notes[i] = r.name + ": " + note
+		}
+	}
+	return notes
+}
+
+// Close stops reading ahead and removes temporary files. It does not close the
+// io.Reader.
+func (r *Reader) Close() error { return r.source.close() }

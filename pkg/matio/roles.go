@@ -1,0 +1,238 @@
+package matio
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+var (
+	labelNames = []string{"label", "anomaly", "is_anomaly", "outlier"}
+	placeNames = []string{"time", "timestamp", "date", "datetime", "index", "id"}
+	groupNames = []string{"_trial", "_n", "_estimator"}
+)
+
+// carriedByName reports whether a column is carried whatever it holds. An index
+// has no name, or the one that pandas or readr gave it on a second reading.
+func carriedByName(name string) bool {
+	lower := strings.ToLower(name)
+	return name == "" || name[0] == '_' || slices.Contains(labelNames, lower) || slices.Contains(placeNames, lower) ||
+		name == "...1" || strings.HasPrefix(name, "Unnamed: 0")
+}
+
+// dropped is the role of a field that is not read.
+const dropped Role = -1
+
+// A layout gives each field of a source its role.
+type layout struct {
+	fields   []field
+	noHeader bool
+	names    []string // by field, as flags and errors know them
+	columns  []Column // by field, as they are written
+	features []int    // fields, in the order of the matrix
+	notes    []string
+}
+
+func newLayout(fields []field, noHeader bool, opts Options) (*layout, error) {
+	l := &layout{fields: fields, noHeader: noHeader}
+	l.nameFields()
+	for i, name := range l.names {
+		role := Feature
+		if slices.Contains(groupNames, name) {
+			role = Group
+		} else if !fields[i].numeric && fields[i].unreadable == nil || carriedByName(name) {
+			role = Carried
+		}
+		l.columns = append(l.columns, Column{name, role})
+	}
+	claimed, err := l.applyCarrying(opts)
+	if err != nil {
+		return nil, err
+	}
+	if err := l.chooseFeatures(opts.Fields, claimed); err != nil {
+		return nil, err
+	}
+	for i, column := range l.columns {
+		if column.Role != dropped && fields[i].unreadable != nil {
+			return nil, &Error{Column: l.names[i], Err: fields[i].unreadable}
+		}
+	}
+	return l, nil
+}
+
+// nameFields gives every field but a leading index a name of its own.
+func (l *layout) nameFields() {
+	taken := make(map[string]bool, len(l.fields))
+	for _, f := range l.fields {
+		taken[f.name] = true
+	}
+	used, suffix := make(map[string]bool, len(l.fields)), map[string]int{}
+	numbers, inIndex := 0, !l.noHeader
+	for i, f := range l.fields {
+		name := f.name
+		if inIndex = inIndex && name == ""; f.numeric && !inIndex {
+			numbers++
+		}
+		switch {
+		case name != "" || inIndex && i == 0:
+		case inIndex:
+			name = "_index" + strconv.Itoa(i+1)
+		case f.numeric:
+			name = "x" + strconv.Itoa(numbers)
+		default:
+			name = "column" + strconv.Itoa(i+1)
+		}
+		for base := name; used[name] || name != f.name && taken[name]; {
+			suffix[base]++
+			name = base + "." + strconv.Itoa(suffix[base])
+		}
+		if f.name != "" && name != f.name && l.notes == nil {
+			l.notes = append(l.notes, fmt.Sprintf("several columns are named %s; the later ones are read as %s and so on", f.name, name))
+		}
+		used[name] = true
+		l.names = append(l.names, name)
+	}
+}
+
+// applyCarrying carries out Keep, By and Label, and returns the flag that
+// claimed each field.
+func (l *layout) applyCarrying(opts Options) (claimed map[int]string, err error) {
+	claimed = map[int]string{}
+	kept, err := l.resolve("--keep", opts.Keep, nil)
+	if err != nil {
+		return nil, err
+	}
+	for _, i := range kept {
+		claimed[i] = "--keep"
+		if !carriedByName(l.names[i]) {
+			l.columns[i] = Column{l.freeName("_" + l.names[i]), Carried}
+		}
+	}
+	by, err := l.resolve("--by", opts.By, nil)
+	if err != nil {
+		return nil, err
+	}
+	for _, i := range by {
+		claimed[i], l.columns[i].Role = "--by", Group
+	}
+	if opts.Label == "" {
+		return claimed, nil
+	}
+	label, err := l.resolve("--label", []string{opts.Label}, nil)
+	if err != nil {
+		return nil, err
+	}
+	if len(label) != 1 {
+		return nil, fmt.Errorf("--label %s matches %d columns; name one", opts.Label, len(label))
+	}
+	for i, column := range l.columns {
+		if i != label[0] && strings.EqualFold(column.Name, "label") {
+			l.columns[i].Name = l.freeName("_" + column.Name)
+		}
+	}
+	claimed[label[0]] = "--label"
+	l.columns[label[0]] = Column{"label", max(Carried, l.columns[label[0]].Role)}
+	return claimed, nil
+}
+
+// freeName returns name, with more leading _ if a column has it or if it would
+// start to delimit groups or to stand for ρ or ν.
+func (l *layout) freeName(name string) string {
+	for slices.Contains(groupNames, name) || name == "_rho" || name == "_nu" ||
+		slices.ContainsFunc(l.columns, func(c Column) bool { return c.Name == name }) {
+		name = "_" + name
+	}
+	return name
+}
+
+func (l *layout) chooseFeatures(selectors []string, claimed map[int]string) error {
+	if len(selectors) == 0 {
+		for i, column := range l.columns {
+			if column.Role == Feature {
+				l.features = append(l.features, i)
+			}
+		}
+	} else {
+		chosen, err := l.resolve("--fields", selectors, func(i int) bool { return claimed[i] == "" && l.fields[i].numeric })
+		if err != nil {
+			return err
+		}
+		for _, i := range chosen {
+			if claimed[i] != "" {
+				return fmt.Errorf("column %s is named by both --fields and %s; drop it from one", l.names[i], claimed[i])
+			}
+		}
+		l.setFeatures(chosen)
+	}
+	if l.noHeader {
+		for k, i := range l.features {
+			l.columns[i].Name = "x" + strconv.Itoa(k+1)
+		}
+	}
+	return nil
+}
+
+func (l *layout) setFeatures(chosen []int) {
+	for i, column := range l.columns {
+		if column.Role == Feature {
+			l.columns[i].Role = dropped
+		}
+	}
+	for _, i := range chosen {
+		l.columns[i].Role = Feature
+	}
+	l.features = chosen
+}
+
+// selectFeatures makes the columns with these names the features.
+func (l *layout) selectFeatures(names []string) error {
+	index := make(map[string]int, len(l.columns))
+	for i, column := range l.columns {
+		index[column.Name] = i
+	}
+	var chosen []int
+	var absent []string
+	for _, name := range names {
+		i, found := index[name]
+		switch {
+		case !found:
+			absent = append(absent, name)
+		case l.fields[i].unreadable != nil:
+			return &Error{Column: name, Err: l.fields[i].unreadable}
+		}
+		delete(index, name)
+		chosen = append(chosen, i)
+	}
+	if absent != nil {
+		return fmt.Errorf("the input has no column %s; it has %s", listOf(absent), listOf(l.names))
+	}
+	l.setFeatures(chosen)
+	return nil
+}
+
+// result returns the schema, in which the features take the features' places in
+// their own order, and the plan that delivers it.
+func (l *layout) result() (Schema, *plan) {
+	schema, p := Schema{NoHeader: l.noHeader}, &plan{features: l.features, names: l.names}
+	features := l.features
+	for i, column := range l.columns {
+		switch column.Role {
+		case dropped:
+		case Feature:
+			schema.Columns, features = append(schema.Columns, l.columns[features[0]]), features[1:]
+		default:
+			schema.Columns, p.carried = append(schema.Columns, column), append(p.carried, i)
+		}
+	}
+	return schema, p
+}
+
+// listOf joins the first few names.
+func listOf(names []string) string {
+	const shown = 6
+	if len(names) <= shown {
+		return strings.Join(names, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(names[:shown-1], ", "), len(names)-shown+1)
+}
