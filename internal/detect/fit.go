@@ -1,0 +1,163 @@
+package detect
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tylerkit/tylerkit/pkg/shrink"
+)
+
+// An Estimator names a way to estimate the covariance.
+type Estimator string
+
+// The estimators. The oracles need Recipe.Truth.
+const (
+	Tyler          Estimator = "tyler"
+	ML             Estimator = "ml" // Tyler's, without shrinkage
+	LedoitWolf     Estimator = "lw"
+	OAS            Estimator = "oas"
+	Sample         Estimator = "sample"
+	Oracle         Estimator = "oracle"
+	GaussianOracle Estimator = "gaussian-oracle"
+)
+
+// A Recipe says how to fit.
+type Recipe struct {
+	Estimator Estimator
+	Centering shrink.Centering
+	Scaling   shrink.Scaling
+	Trim      float64 // the share of rows that a first fit picks out and a second leaves out
+	Truth     mat.Symmetric
+	shrink.Options
+}
+
+// Standardize returns the recipe's options, with the centre and scale of x.
+func (r Recipe) Standardize(x mat.Matrix) (shrink.Options, error) {
+	if r.Estimator == ML {
+		r.Rho = shrink.FixedRho(0)
+	}
+	return shrink.Standardize(x, r.Centering, r.Scaling, r.Options)
+}
+
+func (r Recipe) estimate(x mat.Matrix) (*Fit, error) {
+	opts, err := r.Standardize(x)
+	if err != nil {
+		return nil, err
+	}
+	fit := &Fit{Estimator: r.Estimator, Options: opts}
+	switch r.Estimator {
+	case LedoitWolf:
+		fit.Estimate, err = shrink.LedoitWolf(x, opts)
+	case OAS:
+		fit.Estimate, err = shrink.OAS(x, opts)
+	case Sample:
+		fit.Estimate, err = shrink.Sample(x, opts)
+	case Oracle:
+		fit.Estimate, err = shrink.Oracle(x, r.Truth, opts)
+	case GaussianOracle:
+		fit.Estimate, err = shrink.GaussianOracle(x, r.Truth, opts)
+	default:
+		fit.Estimate, err = shrink.Tyler(x, opts)
+	}
+	return fit, err
+}
+
+// A Fit is an estimate with what is known of its training rows.
+type Fit struct {
+	*shrink.Estimate
+	Estimator Estimator
+	Options   shrink.Options
+
+	training *mat.Dense // nil after a fit in passes,
+	seen     *Histogram // which leaves the scores of its last pass instead
+	trimmed  []bool     // by training row; nil if none was
+}
+
+// Fit fits the rows of x, and keeps them.
+func (r Recipe) Fit(x *mat.Dense) (*Fit, error) {
+	fit, err := r.estimate(x)
+	if err != nil {
+		return nil, err
+	}
+	n, p := x.Dims()
+	if drop := min(n-1, int(math.Round(r.Trim*float64(n)))); drop > 0 {
+		scores, err := fit.Scores(x)
+		if err != nil {
+			return nil, err
+		}
+		trimmed, kept := make([]bool, n), make([]float64, 0, (n-drop)*p)
+		for _, i := range largest(scores, drop) {
+			trimmed[i] = true
+		}
+		for i := range n {
+			if !trimmed[i] {
+				kept = append(kept, x.RawRowView(i)...)
+			}
+		}
+		if fit, err = r.estimate(mat.NewDense(n-drop, p, kept)); err != nil {
+			return nil, err
+		}
+		fit.trimmed = trimmed
+	}
+	fit.training = x
+	return fit, nil
+}
+
+// largest returns the places of the k largest values, largest first; of equal
+// ones the earlier comes first.
+func largest(values []float64, k int) []int {
+	k = min(k, len(values))
+	descending := func(a, b int) int { return cmp.Or(cmp.Compare(values[b], values[a]), a-b) }
+	// Cutting back to k whenever there are 2k costs O(log k) a value.
+	best, cut := make([]int, 0, 2*k), false
+	for i := range values {
+		if !cut || values[i] > values[best[k-1]] {
+			best = append(best, i)
+		}
+		if len(best) == 2*k {
+			slices.SortFunc(best, descending)
+			best, cut = best[:k], true
+		}
+	}
+	slices.SortFunc(best, descending)
+	return best[:k]
+}
+
+// LeftOutScore returns what training row i, which has this score, would score
+// had it not pulled the estimate toward itself.
+func (f *Fit) LeftOutScore(i int, score float64) float64 {
+	if f.trimmed != nil && f.trimmed[i] {
+		return score
+	}
+	return f.LeftOut(score)
+}
+
+// trainingScores returns the distribution of adjust over the training rows.
+func (f *Fit) trainingScores(adjust func(i int, score float64) float64) (*Reference, error) {
+	if f.training == nil {
+		reference := f.seen.reference()
+		for i, score := range reference.Scores {
+			reference.Scores[i] = adjust(i, score)
+		}
+		return reference, nil
+	}
+	scores, err := f.Scores(f.training)
+	for i, score := range scores {
+		scores[i] = adjust(i, score)
+	}
+	slices.Sort(scores)
+	return &Reference{Scores: scores}, err
+}
+
+// Model returns the fit as a detector. Thresholds cost a pass over the
+// training rows, so they are there only if asked for.
+func (f *Fit) Model(features []string, thresholds bool) (model *Model, err error) {
+	model = &Model{Covariance: f.Covariance, Features: features, Estimator: f.Estimator, Rho: f.Rho}
+	if thresholds {
+		model.Reference, err = f.trainingScores(f.LeftOutScore)
+	}
+	return model, err
+}

@@ -1,0 +1,96 @@
+package detect
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// A Norm fixes the scale of a matrix, which the estimators leave open.
+type Norm string
+
+// The norms.
+const (
+	NormTrace Norm = "trace" // trace p
+	NormDet   Norm = "det"   // determinant 1
+	NormCov   Norm = "cov"   // a covariance, in the data's units
+	NormCorr  Norm = "corr"  // a unit diagonal
+)
+
+// Normalized returns the fit's matrix under a norm, or the inverse of that.
+func (f *Fit) Normalized(norm Norm, inverse bool) (*mat.SymDense, error) {
+	matrix := f.Matrix()
+	p := matrix.SymmetricDim()
+	divisor, deviations := 1.0, []float64(nil)
+	switch norm {
+	case NormDet:
+		logDet, err := f.LogDet()
+		if err != nil {
+			return nil, err
+		}
+		divisor = math.Exp(logDet / float64(p))
+	case NormCov:
+		median := 0.0
+		if f.Estimator == Tyler || f.Estimator == ML || f.Estimator == Oracle {
+			scores, err := f.trainingScores(func(_ int, score float64) float64 { return score })
+			if err != nil {
+				return nil, err
+			}
+			median = scores.median()
+		}
+		divisor = 1 / f.Variance(median)
+	case NormCorr:
+		for j := range p {
+			if deviations = append(deviations, math.Sqrt(matrix.At(j, j))); deviations[j] == 0 {
+				return nil, fmt.Errorf("feature %d has no variance, so it has no correlations; leave it out with --fields", j+1)
+			}
+		}
+	default:
+		if f.Options.Scale != nil { // else it is p already
+			divisor = mat.Trace(matrix) / float64(p)
+		}
+	}
+
+	scaleBy, factor := floats.Div, 1/divisor
+	if inverse {
+		var err error
+		if matrix, err = f.Inverse(); err != nil {
+			return nil, err
+		}
+		scaleBy, factor = floats.Mul, divisor
+	}
+	raw, products := matrix.RawSymmetric(), make([]float64, len(deviations))
+	for i := range p {
+		row := raw.Data[i*raw.Stride:][:p]
+		if deviations != nil {
+			scaleBy(row, floats.ScaleTo(products, deviations[i], deviations))
+			if !inverse {
+				row[i] = 1
+			}
+		} else if factor != 1 {
+			floats.Scale(factor, row)
+		}
+		if !(row[i] <= math.MaxFloat64 && factor > 0) {
+			return nil, errors.New("the matrix overflows in the data's units; rescale the columns first")
+		}
+	}
+	return matrix, nil
+}
+
+// SquaredError returns ‖A − B‖² in the Frobenius norm, with both scaled to trace p.
+func SquaredError(a, b *mat.SymDense) (sum float64) {
+	p := a.SymmetricDim()
+	scaleA, scaleB := float64(p)/mat.Trace(a), float64(p)/mat.Trace(b)
+	rawA, rawB := a.RawSymmetric(), b.RawSymmetric()
+	for i := range p {
+		rowB := rawB.Data[i*rawB.Stride:][i:p]
+		for j, x := range rawA.Data[i*rawA.Stride:][i:p] {
+			difference := scaleA*x - scaleB*rowB[j]
+			sum += float64(min(j+1, 2)) * difference * difference // twice off the diagonal
+		}
+	}
+	return sum
+}
