@@ -1,0 +1,19 @@
+//go:build !linux
+
+package command
+
+import (
+	"math"
+	"os"
+
+	"github.com/pbnjay/memory"
+)
+
+func availableMemory() int64 {
+	if total := memory.TotalMemory(); total > 0 {
+		return int64(total / 4 * 3)
+	}
+	return math.MaxInt64
+}
+
+func widenPipe(*os.File) {}
