@@ -1,0 +1,106 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"iter"
+	"os"
+	"runtime"
+	"strconv"
+	"strings"
+
+	"github.com/tylerkit/tylerkit/internal/command"
+	"github.com/tylerkit/tylerkit/internal/elliptical"
+)
+
+// sizes is the value of -n.
+type sizes struct {
+	from, to, step int
+	ranged         bool
+}
+
+func (s *sizes) set(text string) error {
+	wrong := errors.New("give a whole number, 1 or more, or a rising range FROM:TO:STEP such as 5:225:10")
+	parts := strings.Split(text, ":")
+	numbers := [3]int{2: 1}
+	if len(parts) > len(numbers) {
+		return wrong
+	}
+	for i, part := range parts {
+		var err error
+		if numbers[i], err = command.ParseInt(part, 1); err != nil {
+			return wrong
+		}
+	}
+	*s = sizes{from: numbers[0], to: cmp.Or(numbers[1], numbers[0]), step: numbers[2], ranged: len(parts) > 1}
+	if s.to < s.from {
+		return wrong
+	}
+	return nil
+}
+
+func (s sizes) count() int { return (s.to-s.from)/s.step + 1 }
+
+// samples yields every trial of every size, in the order of the output.
+func (s *simulation) samples() iter.Seq[elliptical.Sample] {
+	return func(yield func(elliptical.Sample) bool) {
+		for i := range s.sizes.count() {
+			for trial := range max(s.trials, 1) {
+				if !yield(elliptical.Sample{Rows: s.sizes.from + i*s.sizes.step, Trial: trial + 1}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// setShape builds the shape of --shape, and returns the names of its features.
+func (s *simulation) setShape(c *command.Context) (names []string, err error) {
+	kind, parameter, _ := strings.Cut(s.shape, ":")
+	r, notNumber := strconv.ParseFloat(parameter, 64)
+	factors := 0
+	var build func() (elliptical.Shape, error)
+	switch {
+	case s.shape == "identity":
+		build = func() (elliptical.Shape, error) { return elliptical.AR1(s.p, 0) }
+	case kind == "ar1" && notNumber == nil:
+		build = func() (elliptical.Shape, error) { return elliptical.AR1(s.p, r) }
+	case kind == "equi" && notNumber == nil:
+		build = func() (elliptical.Shape, error) { return elliptical.Equicorrelated(s.p, r) }
+	case kind == "factor" && notNumber == nil:
+		factors, _ = command.ParseInt(parameter, 1) // Factor refuses the 0 of an error
+		build = func() (elliptical.Shape, error) { return elliptical.Factor(s.p, factors) }
+	default:
+		return s.readShape(c)
+	}
+
+	const columnBytes = 400 // a name, and what the writer keeps for it
+	numbers := float64(min(factors, s.p) + 2*runtime.GOMAXPROCS(0))
+	if err := command.NeedMemory(float64(s.p)*(columnBytes+8*numbers), fmt.Sprintf("-p %d with --shape %s", s.p, s.shape), "use fewer features"); err != nil {
+		return nil, err
+	}
+	if s.model.Shape, err = build(); err != nil {
+		return nil, command.Usagef("--shape %q: %w", s.shape, err)
+	}
+	for j := range s.p {
+		names = append(names, "x"+strconv.Itoa(j+1))
+	}
+	return names, nil
+}
+
+func (s *simulation) readShape(c *command.Context) (names []string, err error) {
+	if _, err := os.Stat(s.shape); s.shape != "-" && errors.Is(err, fs.ErrNotExist) {
+		return nil, command.Usagef("--shape %q is neither a shape nor a file; give ar1:R, identity, equi:R, factor:K or the file of a matrix", s.shape)
+	}
+	matrix, err := c.ReadMatrix(s.shape)
+	if err != nil {
+		return nil, err
+	}
+	if c.Given("p") && s.p != len(matrix.Names) {
+		return nil, command.Usagef("-p is %d, but %s has %s; drop -p", s.p, s.shape, command.Count(len(matrix.Names), "feature"))
+	}
+	s.model.Shape, err = elliptical.Dense(matrix.SymDense)
+	return matrix.Names, err
+}

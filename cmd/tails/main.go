@@ -1,0 +1,98 @@
+// Tails measures how far each feature is from Gaussian.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tylerkit/tylerkit/internal/command"
+	"github.com/tylerkit/tylerkit/internal/elliptical"
+	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/pkg/matio"
+)
+
+func main() {
+	command.Main(command.Command{
+		Name:    "tails",
+		Summary: "measure how heavy each feature's tails are",
+		Description: `Prints a row for each feature: the Lilliefors distance from a Gaussian, and its p_value;
+			the degrees of freedom df of a Student-t fit, with their 95% interval; and the excess kurtosis, which is 0
+			for a Gaussian. A df below about 10 means heavy tails; df stops at 1000, which stands for Gaussian or
+			lighter. Rows are taken to be independent, so detrend a log first. What cannot be measured, as in a constant
+			feature, is left empty, with a note.`,
+		Examples: []command.Example{
+			{Purpose: "recover the 3 degrees of freedom of a simulation", Line: "simulate -n 5000 -p 3 | tails"},
+			{Purpose: "test the sensors of each site", Line: "detrend --by site sensors.csv | tails --by site"},
+		},
+		Run: run,
+	})
+}
+
+var measures = []string{"lilliefors", "p_value", "df", "df_lo", "df_hi", "kurtosis"}
+
+func run(c *command.Context) error {
+	in, err := c.Open()
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	if err := in.NeedFeatures(); err != nil {
+		return err
+	}
+	names := in.Schema().Features()
+	table := c.NewTable(matio.Schema{Columns: slices.Concat(
+		in.GroupColumns(), command.Columns(matio.Carried, "column"), command.Columns(matio.Feature, measures...))})
+
+	tested, rejected := 0, 0
+	return in.EachGroup(func(group *matio.Batch) (func() error, error) {
+		if group.Len() < elliptical.MinRows && len(in.GroupColumns()) == 0 {
+			return nil, fmt.Errorf("tails cannot be measured on %s; give %d or more", command.Count(group.Len(), "row"), elliptical.MinRows)
+		}
+		results, faults := mat.NewDense(len(names), len(measures), nil), make([]error, len(names))
+		scratch := make([][]float64, parallel.Workers(len(names)))
+		parallel.For(len(names), func(worker, j int) {
+			scratch[worker] = mat.Col(scratch[worker], j, group.Features)
+			var t elliptical.Tails
+			t, faults[j] = elliptical.MeasureTails(scratch[worker])
+			results.SetRow(j, []float64{t.Lilliefors, t.PValue, t.DF, t.DFLow, t.DFHigh, t.Kurtosis})
+		})
+		return func() error {
+			noteGaps(c, in.GroupName(group), names, faults)
+			for j := range names {
+				if tested++; results.At(j, 1) <= 0.01 {
+					rejected++
+				}
+			}
+			c.Summaryf("%d of %d tests reject a Gaussian at the 1%% level", rejected, tested)
+			return table.Write(&matio.Batch{Features: results, Carried: append(in.GroupKey(group, len(names)), matio.Strings(names))})
+		}, nil
+	})
+}
+
+// noteGaps says, once for each reason, why cells are empty.
+func noteGaps(c *command.Context, group string, names []string, faults []error) {
+	for _, reason := range []error{elliptical.ErrTooFew, elliptical.ErrConstant, elliptical.ErrNoFit} {
+		var affected []string
+		for j, fault := range faults {
+			if errors.Is(fault, reason) {
+				affected = append(affected, names[j])
+			}
+		}
+		if affected == nil {
+			continue
+		}
+		const shown = 3
+		list := strings.Join(affected[:min(shown, len(affected))], ", ")
+		if len(affected) > shown {
+			list += fmt.Sprintf(" and %d more", len(affected)-shown)
+		}
+		if group != "" {
+			list += " (" + group + ")"
+		}
+		c.Notef("cells are left empty for %s: "+reason.Error()+"; a later stage skips such rows with --na drop", list)
+	}
+}

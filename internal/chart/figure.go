@@ -1,0 +1,148 @@
+// Package chart draws the kit's tables. Build turns tables into a Figure, which
+// says what to draw and knows no format; WritePicture and WriteText draw it.
+package chart
+
+import (
+	"fmt"
+	"image/color"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// A Figure is a grid of panels under one title and one legend.
+type Figure struct {
+	// Kind is what was drawn.
+	Kind Kind
+	// Notes tell the user what the figure leaves out.
+	Notes []string
+
+	title   string
+	panels  []*panel
+	stacked bool        // the panels lie in one column
+	scale   *colorScale // of all heat maps
+}
+
+type panel struct {
+	title  string
+	x, y   axis
+	series []series
+	cells  *mat.Dense
+}
+
+type span struct{ from, to float64 }
+
+// A mark is how a series is drawn.
+type mark int
+
+const (
+	line       mark = iota
+	thinLine        // of a signal; x rises
+	markedLine      // with error bars
+	markers         // with error bars
+	dots
+	bars  // x holds the edges, so it is one longer than y
+	guide // a dashed reference
+	shade // the labelled stretches, in a legend
+)
+
+type series struct {
+	name      string // empty keeps it out of the legend
+	mark      mark
+	style     int // picks the colour and the marker
+	x, y      []float64
+	low, high []float64 // optional: a band around a line, or error bars
+	shaded    []span    // labelled stretches of x
+	follows   bool      // it annotates the series before it, and stays in its panel
+}
+
+// palette is Okabe and Ito's, which all common kinds of colour blindness keep apart.
+var palette = [...]color.NRGBA{
+	{0x00, 0x72, 0xb2, 0xff}, {0xd5, 0x5e, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff},
+	{0xe6, 0x9f, 0x00, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, {0x33, 0x33, 0x33, 0xff},
+}
+
+func (f *Figure) notef(format string, args ...any) {
+	if note := fmt.Sprintf(format, args...); !slices.Contains(f.Notes, note) {
+		f.Notes = append(f.Notes, note)
+	}
+}
+
+// legend returns one series for each name, and none when there are more names
+// than can be told apart.
+func (f *Figure) legend() (entries []series) {
+	shaded := false
+	seen := map[string]bool{"": true}
+	for _, p := range f.panels {
+		for _, s := range p.series {
+			shaded = shaded || len(s.shaded) > 0
+			if !seen[s.name] && s.name != p.title && len(s.y) > 0 {
+				seen[s.name] = true
+				entries = append(entries, s)
+			}
+		}
+	}
+	if len(entries) > 2*len(palette) {
+		entries = nil
+	}
+	if shaded {
+		entries = append(entries, series{name: "labelled anomaly", mark: shade})
+	}
+	return entries
+}
+
+// grid returns how the panels are arranged.
+func (f *Figure) grid() (rows, columns int) {
+	n := len(f.panels)
+	switch {
+	case f.stacked:
+		columns = 1
+	case n == 4:
+		columns = 2
+	case n > 9:
+		columns = 4
+	default:
+		columns = min(n, 3)
+	}
+	return (n + columns - 1) / columns, columns
+}
+
+// fit makes users' text safe to show, and no wider than room. What is not
+// graphic, such as an escape code or a byte that XML forbids, is spelled out.
+func fit(text string, room float64, width func(string) float64) string {
+	const longest = 400 // runes; more than any line holds
+	var runes []rune
+	for _, r := range text {
+		if len(runes) > longest {
+			break
+		}
+		if unicode.IsGraphic(r) {
+			runes = append(runes, r)
+		} else {
+			runes = append(runes, []rune(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))...)
+		}
+	}
+	shown := string(runes)
+	for ; width(shown) > room && len(runes) > 0; shown = string(runes) + "…" {
+		runes = runes[:len(runes)-1]
+	}
+	return shown
+}
+
+// flow cuts items of the given widths into lines, and returns where each ends.
+func flow(widths []float64, room float64) (ends []int) {
+	used := 0.0
+	for i, width := range widths {
+		if used > 0 && used+width > room {
+			ends, used = append(ends, i), 0
+		}
+		used += width
+	}
+	if len(widths) > 0 {
+		ends = append(ends, len(widths))
+	}
+	return ends
+}

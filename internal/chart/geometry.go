@@ -1,0 +1,121 @@
+package chart
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// A point is a place in a panel, which spans 0 to 1 each way.
+type point struct{ x, y float64 }
+
+func (p point) inside() bool {
+	const slack = 1e-9
+	return p.x >= -slack && p.x <= 1+slack && p.y >= -slack && p.y <= 1+slack
+}
+
+// place returns the positions of the pairs that have no missing value.
+func (p *panel) place(x, y []float64) []point {
+	points := make([]point, 0, len(y))
+	for i := range y {
+		if !math.IsNaN(x[i]) && !math.IsNaN(y[i]) {
+			points = append(points, point{p.x.position(x[i]), p.y.position(y[i])})
+		}
+	}
+	return points
+}
+
+// path returns the line through the pairs as it looks at a width of so many
+// columns: each keeps its first, lowest, highest and last point, so that no
+// spike is lost however long the series.
+func (p *panel) path(x, y []float64, columns int) []point {
+	points := p.place(x, y)
+	column := func(i int) float64 { return math.Floor(points[i].x * float64(columns)) }
+	var kept []point
+	for first, next := 0, 0; first < len(points); first = next {
+		lowest, highest := first, first
+		for next = first; next < len(points) && column(next) == column(first); next++ {
+			if points[next].y < points[lowest].y {
+				lowest = next
+			}
+			if points[next].y > points[highest].y {
+				highest = next
+			}
+		}
+		for _, i := range slices.Compact([]int{first, min(lowest, highest), max(lowest, highest), next - 1}) {
+			kept = append(kept, points[i])
+		}
+	}
+	return kept
+}
+
+// cloud returns the visible points, less those that would cover another on a
+// grid of this side.
+func (p *panel) cloud(s series, side int) []point {
+	taken := make([]bool, (side+1)*(side+1))
+	return slices.DeleteFunc(p.place(s.x, s.y), func(at point) bool {
+		if !at.inside() {
+			return true
+		}
+		cell := &taken[int(at.y*float64(side))*(side+1)+int(at.x*float64(side))]
+		covered := *cell
+		*cell = true
+		return covered
+	})
+}
+
+// outline returns the top of a histogram, from the floor and back to it.
+func (p *panel) outline(s series) []point {
+	points := []point{{p.x.position(s.x[0]), 0}}
+	for i, height := range s.y {
+		y := max(p.y.position(height), 0)
+		points = append(points, point{p.x.position(s.x[i]), y}, point{p.x.position(s.x[i+1]), y})
+	}
+	return append(points, point{p.x.position(s.x[len(s.y)]), 0})
+}
+
+// band returns the polygon between a series' low and high values.
+func (p *panel) band(s series, columns int) []point {
+	back := p.path(s.x, s.high, columns)
+	slices.Reverse(back)
+	return append(p.path(s.x, s.low, columns), back...)
+}
+
+// errorBars returns the two ends of each interval.
+func (p *panel) errorBars(s series) (ends [][]point) {
+	for i := range s.low {
+		if bar := p.place([]float64{s.x[i], s.x[i]}, []float64{s.low[i], s.high[i]}); len(bar) == 2 {
+			ends = append(ends, bar)
+		}
+	}
+	return ends
+}
+
+// stretches returns the visible labelled stretches, each at least this wide.
+// Those that then touch are joined.
+func (p *panel) stretches(least float64) []span {
+	var all, spans []span
+	for i, s := range p.series {
+		if i == 0 || !slices.Equal(s.shaded, p.series[i-1].shaded) {
+			all = append(all, s.shaded...)
+		}
+	}
+	for _, s := range all {
+		from, to := p.x.position(s.from), p.x.position(s.to)
+		if to < 0 || from > 1 {
+			continue
+		}
+		grow := max(0, least-(to-from)) / 2
+		spans = append(spans, span{max(from-grow, 0), min(to+grow, 1)})
+	}
+	slices.SortFunc(spans, func(a, b span) int { return cmp.Compare(a.from, b.from) })
+	var joined []span
+	for _, s := range spans {
+		if last := len(joined) - 1; last >= 0 && s.from <= joined[last].to {
+			joined[last].to = max(joined[last].to, s.to)
+		} else {
+			joined = append(joined, s)
+		}
+	}
+	return joined
+}
