@@ -4,7 +4,6 @@ package main
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -101,7 +100,7 @@ func (d *drawing) run(c *command.Context) error {
 		return err
 	}
 	for _, note := range figure.Notes {
-		c.Notef(strings.ReplaceAll(note, "%", "%%") + "%.0s", "")
+		showNote(c, note)
 	}
 	if d.format == "text" {
 		colored := c.OutputIsTerminal() && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
@@ -152,5 +151,3 @@ func textSize(c *command.Context) chart.Size {
 	}
 	return chart.Size{Width: 79, Height: 24}
 }
-
-var _ = fmt.Sprint
