@@ -99,9 +99,11 @@ func (d *drawing) run(c *command.Context) error {
 	if err != nil {
 		return err
 	}
-	for _, note := range figure.Notes {
-		showNote(c, note)
-	}
+	defer func() {
+		for _, note := range figure.Notes {
+			showNote(c, note)
+		}
+	}()
 	if d.format == "text" {
 		colored := c.OutputIsTerminal() && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
 		return figure.WriteText(c.Output(), cmp.Or(d.size, textSize(c)), colored)

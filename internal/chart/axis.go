@@ -69,6 +69,13 @@ func (a *axis) cover(e extent, margin float64) {
 	}
 }
 
+func (a *axis) title() string {
+	if a.log {
+		return a.label + " (log scale)"
+	}
+	return a.label
+}
+
 func (a *axis) forward(v float64) float64 {
 	if a.log {
 		return math.Log10(v)
@@ -104,6 +111,8 @@ func (a *axis) ticks(most int) []tick {
 		multiples := []float64{1}
 		if 3*decades <= float64(most) {
 			multiples = []float64{1, 2, 5}
+		} else if 2*decades <= float64(most) || decades < 2 {
+			multiples = []float64{1, 3}
 		}
 		stride := math.Ceil(decades / float64(most))
 		for power := math.Floor(math.Log10(a.min)/stride) * stride; power <= math.Log10(a.max)+1e-9; power += stride {
@@ -169,6 +178,8 @@ func formatNumber(v, step, size float64) string {
 	switch {
 	case v == 0:
 		return "0"
+	case math.IsInf(v, 0): // a step past the largest number, which is off any axis
+		return ""
 	case digit < 6 && size >= 1e-4:
 		return strconv.FormatFloat(v, 'f', max(0, -digit), 64)
 	}

@@ -43,7 +43,8 @@ type AxisOptions struct {
 
 const (
 	mostPanels   = 16
-	mostFeatures = 6 // that get a panel each
+	mostFeatures = 6  // that get a histogram or a QQ plot
+	mostSignals  = 12 // that get a timeline each
 )
 
 // A builder fills a figure.
@@ -60,6 +61,9 @@ func Build(tables []*Table, options Options) (*Figure, error) {
 	for _, t := range tables {
 		if len(t.features()) == 0 {
 			return nil, fmt.Errorf("%s has no numeric column to draw; check the separator (-d), or name columns with --fields", t.name)
+		}
+		if slices.Contains([]Kind{"", ROC, MSE, Interval, Heatmap}, options.Kind) {
+			t.findGroups()
 		}
 		if options.Kind != "" {
 			continue
@@ -83,6 +87,7 @@ func Build(tables []*Table, options Options) (*Figure, error) {
 	if len(b.panels) > mostPanels {
 		return nil, fmt.Errorf("this would take %d panels, and %d are readable; draw fewer groups or files at a time", len(b.panels), mostPanels)
 	}
+	b.setLegend()
 	return b.Figure, b.setAxes()
 }
 
@@ -199,7 +204,7 @@ func (b *builder) setAxes() error {
 		}
 		p.x.cover(x, margin)
 		p.y.cover(y, 0.04)
-		p.x.label, p.y.label = cmp.Or(b.options.X.Label, p.x.label), cmp.Or(b.options.Y.Label, p.y.label)
+		p.x.label, p.y.label = cmp.Or(b.options.X.Label, p.x.title()), cmp.Or(b.options.Y.Label, p.y.title())
 	}
 	return nil
 }

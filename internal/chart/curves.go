@@ -33,6 +33,8 @@ func (b *builder) roc() error {
 	p := &panel{
 		x: axis{label: "false-positive rate", max: 1, fixed: true},
 		y: axis{label: "true-positive rate", max: 1.02, fixed: true},
+
+		ranked: true,
 	}
 	chance := make([]float64, 201) // enough points to bend on a logarithmic axis
 	for i := range chance {
@@ -70,7 +72,7 @@ func (b *builder) mse() error {
 	if err := b.need("mse", "mse", "n"); err != nil {
 		return err
 	}
-	p := &panel{x: axis{label: "sample size n", whole: true}, y: axis{label: quantities["mse"]}}
+	p := &panel{x: axis{label: "sample size n", whole: true}, y: axis{label: quantities["mse"]}, ranked: true}
 	b.title, b.panels = "Error of the estimate", []*panel{p}
 	for i, part := range split(b.tables, "n") {
 		rows := part.sortedBy(part.find("n"))

@@ -123,8 +123,11 @@ func (b *builder) histogram() error {
 			}
 			p.series = append(p.series, series{name: s.name, mark: bars, style: s.style, x: edges, y: shares})
 		}
+		if len(samples) > 1 {
+			p.y.label = "share of each series' rows"
+		}
 		if outside > 0 {
-			p.x.label += fmt.Sprintf(" (%d of %d values lie beyond)", outside, len(all.values))
+			p.x.label += fmt.Sprintf(" (%d off the axis)", outside)
 		}
 		if normal := all.normal(); len(samples) == 1 && !scores && !p.x.log && normal.Sigma > 0 {
 			p.series = append(p.series, bell(normal, edges))

@@ -17,10 +17,11 @@ import (
 type Figure struct {
 	// Kind is what was drawn.
 	Kind Kind
-	// Notes tell the user what the figure leaves out.
+	// Notes tell the user what the figure leaves out. Drawing may add to them.
 	Notes []string
 
 	title   string
+	legend  []series
 	panels  []*panel
 	stacked bool        // the panels lie in one column
 	scale   *colorScale // of all heat maps
@@ -31,6 +32,16 @@ type panel struct {
 	x, y   axis
 	series []series
 	cells  *mat.Dense
+	ranked bool // an earlier series matters more, and lies on top
+}
+
+// layers returns the series from the bottom up.
+func (p *panel) layers() []series {
+	layers := slices.Clone(p.series)
+	if p.ranked {
+		slices.Reverse(layers)
+	}
+	return layers
 }
 
 type span struct{ from, to float64 }
@@ -71,10 +82,13 @@ func (f *Figure) notef(format string, args ...any) {
 	}
 }
 
-// legend returns one series for each name, and none when there are more names
-// than can be told apart.
-func (f *Figure) legend() (entries []series) {
-	shaded := false
+// mostNames is how many lines can be told apart: each colour, solid and dashed.
+const mostNames = 2 * len(palette)
+
+// setLegend lists one series for each name, and none when they cannot be told apart.
+func (f *Figure) setLegend() {
+	var entries []series
+	shaded, ambiguous := false, false
 	seen := map[string]bool{"": true}
 	for _, p := range f.panels {
 		for _, s := range p.series {
@@ -82,16 +96,19 @@ func (f *Figure) legend() (entries []series) {
 			if !seen[s.name] && s.name != p.title && len(s.y) > 0 {
 				seen[s.name] = true
 				entries = append(entries, s)
+				dashable := s.mark == line || s.mark == markedLine
+				ambiguous = ambiguous || s.style >= mostNames || s.style >= len(palette) && !dashable
 			}
 		}
 	}
-	if len(entries) > 2*len(palette) {
+	if ambiguous {
+		f.notef("there is no legend, as the series outnumber the colours; draw fewer groups or files, or try --panels")
 		entries = nil
 	}
 	if shaded {
 		entries = append(entries, series{name: "labelled anomaly", mark: shade})
 	}
-	return entries
+	f.legend = entries
 }
 
 // grid returns how the panels are arranged.

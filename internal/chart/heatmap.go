@@ -80,7 +80,8 @@ func cellAxis(label string, n int, names []string) axis {
 }
 
 // resample returns the panel's cells on a grid of another size, top row first.
-// Each is the mean of the cells that it covers, or NaN outside the matrix.
+// Each is the cell farthest from 0 among those that it covers, as a mean would
+// wash out the diagonal of a large matrix; outside the matrix it is NaN.
 func (p *panel) resample(rows, columns int) *mat.Dense {
 	cover := func(a *axis, i, parts, cells int) (from, to int) {
 		step := (a.max - a.min) / float64(parts)
@@ -98,16 +99,15 @@ func (p *panel) resample(rows, columns int) *mat.Dense {
 		top, bottom := cover(&p.y, i, rows, n)
 		for j := range columns {
 			left, right := cover(&p.x, j, columns, m)
-			count, mean := float64((bottom-top)*(right-left)), 0.0
+			farthest := math.NaN()
 			for k := top; k < bottom; k++ {
 				for _, v := range p.cells.RawRowView(k)[left:right] {
-					mean += v / count
+					if !(math.Abs(v) <= math.Abs(farthest)) {
+						farthest = v
+					}
 				}
 			}
-			if count == 0 {
-				mean = math.NaN()
-			}
-			out.Set(i, j, mean)
+			out.Set(i, j, farthest)
 		}
 	}
 	return out

@@ -98,7 +98,14 @@ func (m marks) Plot(c draw.Canvas, frame *plot.Plot) {
 			fill(s.color(0.4), m.outline(s))
 		}
 	}
-	for _, s := range m.series {
+	crowded := m.crowded()
+	if crowded {
+		m.drawCrowd(c, width, height)
+	}
+	for _, s := range m.layers() {
+		if crowded && s.mark == thinLine {
+			continue
+		}
 		switch s.mark {
 		case line, thinLine, guide, markedLine:
 			stroke(s.lineStyle(), m.path(s.x, s.y, width))

@@ -2,9 +2,11 @@ package chart
 
 import (
 	"bytes"
+	"fmt"
 	"image/color"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -56,6 +58,14 @@ func fitIn(style text.Style, s string, room vg.Length) string {
 	return fit(s, float64(room), widthIn(style))
 }
 
+// squeeze is fitIn, but first makes the style's letters up to 30% smaller.
+func squeeze(style *text.Style, s string, room vg.Length) string {
+	if width := style.Width(fitIn(*style, s, 2*room)); width > room {
+		style.Font.Size *= max(0.7, 0.99*room/width)
+	}
+	return fitIn(*style, s, room)
+}
+
 // WritePicture draws the figure. The same figure always gives the same bytes.
 func (f *Figure) WritePicture(w io.Writer, format Format, size Size) error {
 	if size == (Size{}) {
@@ -71,7 +81,13 @@ func (f *Figure) WritePicture(w io.Writer, format Format, size Size) error {
 	default:
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dotsPerInch))}
 	}
-	f.draw(draw.New(canvas))
+	sheet := draw.New(canvas)
+	if format != SVG { // whose viewer has other fonts to fall back on
+		sheet.Canvas = &proofreader{Canvas: canvas, figure: f}
+	}
+	if !f.draw(sheet) {
+		return fmt.Errorf("the panels do not fit in %dx%d pixels; give a larger --size", size.Width, size.Height)
+	}
 
 	var file bytes.Buffer
 	if _, err := canvas.WriteTo(&file); err != nil {
@@ -90,11 +106,28 @@ func (f *Figure) WritePicture(w io.Writer, format Format, size Size) error {
 	return err
 }
 
+// A proofreader notes the first character that the font lacks.
+type proofreader struct {
+	vg.Canvas
+	figure *Figure
+	noted  bool
+}
+
+func (p *proofreader) FillString(face font.Face, at vg.Point, text string) {
+	for _, r := range text {
+		if glyph, err := face.Face.GlyphIndex(nil, r); !p.noted && (glyph == 0 || err != nil) {
+			p.figure.notef("the font cannot draw %q; write an .svg file, which shows every script", r)
+			p.noted = true
+		}
+	}
+	p.Canvas.FillString(face, at, text)
+}
+
 func (f *Figure) pictureSize() Size {
 	rows, columns := f.grid()
 	switch {
 	case f.stacked:
-		return Size{1400, max(640, 140+220*rows)}
+		return Size{1400, max(640, 140+min(220*rows, 420+150*rows))}
 	case f.scale != nil && len(f.panels) == 1:
 		return Size{900, 800}
 	case f.scale != nil:
@@ -107,17 +140,16 @@ func (f *Figure) pictureSize() Size {
 	return Size{1200, 800}
 }
 
-func (f *Figure) draw(c draw.Canvas) {
+// draw reports whether there was room.
+func (f *Figure) draw(c draw.Canvas) bool {
 	c.SetColor(color.White)
 	c.Fill(c.Path())
 	c = draw.Crop(c, margin, -margin, margin, -margin)
 
 	title := textStyle(13)
 	title.XAlign, title.YAlign = draw.XCenter, draw.YTop
-	if title.Width(f.title) > c.Size().X {
-		title.Font.Size = max(9, title.Font.Size*0.99*c.Size().X/title.Width(f.title))
-	}
-	c.FillText(title, vg.Point{X: c.Center().X, Y: c.Max.Y + 2}, fitIn(title, f.title, c.Size().X))
+	shown := squeeze(&title, f.title, c.Size().X)
+	c.FillText(title, vg.Point{X: c.Center().X, Y: c.Max.Y + 2}, shown)
 	c.Max.Y -= 20
 	c.Max.Y -= f.drawLegend(c) + 4
 	if f.scale != nil {
@@ -126,6 +158,9 @@ func (f *Figure) draw(c draw.Canvas) {
 
 	rows, columns := f.grid()
 	tiles := draw.Tiles{Rows: rows, Cols: columns, PadX: margin, PadY: margin}
+	if room := tiles.At(c, 0, 0).Size(); room.X < 100 || room.Y < 60 {
+		return false
+	}
 	plots := make([][]*plot.Plot, rows)
 	for i := range plots {
 		plots[i] = make([]*plot.Plot, columns)
@@ -149,6 +184,7 @@ func (f *Figure) draw(c draw.Canvas) {
 	if f.scale != nil {
 		f.scale.drawBar(first)
 	}
+	return true
 }
 
 // squared shrinks a tile until its data fill a square.
@@ -178,7 +214,7 @@ func (p *panel) plot(size vg.Point, labelX bool) *plot.Plot {
 		a.Min, a.Max, a.Padding = 0, 1, 0
 		a.Color, a.Tick.Color, a.Tick.Length = axisInk, axisInk, 4
 		a.Label.TextStyle.Font, a.Label.TextStyle.Color, a.Label.Padding = textStyle(10).Font, ink, 4
-		a.Label.Text = fitIn(a.Label.TextStyle, label, length)
+		a.Label.Text = squeeze(&a.Label.TextStyle, label, length)
 		a.Tick.Label.Font, a.Tick.Label.Color = small.Font, ink
 		var marker plot.ConstantTicks
 		for _, t := range ticks {
@@ -200,7 +236,7 @@ func (f *Figure) drawLegend(c draw.Canvas) (height vg.Length) {
 	const key, gap vg.Length = 20, 14
 	style := textStyle(10)
 	style.YAlign = draw.YCenter
-	entries := f.legend()
+	entries := slices.Clone(f.legend)
 	widths := make([]float64, len(entries))
 	for i := range entries {
 		entries[i].name = fitIn(style, entries[i].name, c.Size().X-key-gap)

@@ -132,11 +132,14 @@ func cubeIndex(c color.NRGBA) int {
 	return 16 + 36*level(c.R) + 6*level(c.G) + level(c.B)
 }
 
-// heatCell shows two values, one above the other; without colour, their mean.
+// heatCell shows two values, one above the other; without colour, the stronger.
 func (s *colorScale) heatCell(top, bottom float64, colored bool) cell {
 	if colored {
 		return cell{'▀', fmt.Sprintf("38;5;%d;48;5;%d", cubeIndex(s.color(top)), cubeIndex(s.color(bottom)))}
 	}
+	if math.Abs(bottom) > math.Abs(top) {
+		top = bottom
+	}
 	shades := []rune("≡==-- ░▒▒▓█")
-	return cell{char: shades[int(math.Round(5+5*s.strength(top/2+bottom/2)))]}
+	return cell{char: shades[int(math.Round(5+5*s.strength(top)))]}
 }

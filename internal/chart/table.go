@@ -86,7 +86,7 @@ func (t *Table) measures() []*column {
 func (c *column) bareName() string { return strings.TrimPrefix(c.Name, "_") }
 
 func (c *column) cells() matio.Vector {
-	if c.Role == matio.Feature {
+	if c.pieces == nil {
 		return matio.Floats(c.values)
 	}
 	if len(c.pieces) > 1 {
@@ -110,71 +110,6 @@ func (c *column) at(rows []int) []float64 {
 		}
 	}
 	return values
-}
-
-// A part is the rows of one group of one table: one curve, or one heat map.
-type part struct {
-	*Table
-	name string
-	rows []int
-}
-
-// split returns the groups of all tables, named so that they can be told apart.
-// The column called along, which a curve runs along, does not split.
-func split(tables []*Table, along string) []part {
-	var parts []part
-	count := map[string]int{}
-	for _, t := range tables {
-		for _, p := range t.groups(along) {
-			parts = append(parts, p)
-			count[p.name]++
-		}
-	}
-	for i, p := range parts {
-		switch {
-		case len(tables) == 1:
-		case p.name == "":
-			parts[i].name = p.Table.name
-		case count[p.name] > 1:
-			parts[i].name = p.Table.name + ": " + p.name
-		}
-	}
-	return parts
-}
-
-func (t *Table) groups(along string) []part {
-	var keys []*column
-	for _, c := range t.columns {
-		if (c.Role == matio.Group || c.Role == matio.Carried && c.Name == "estimator") && c.bareName() != along {
-			keys = append(keys, c)
-		}
-	}
-	var parts []part
-	index := map[string]int{}
-	words := make([]string, len(keys))
-	for row := range t.rows {
-		for k, c := range keys {
-			if words[k] = c.cells().Text(row); c.bareName() != "estimator" {
-				words[k] = c.bareName() + "=" + words[k]
-			}
-		}
-		name := strings.Join(words, ", ")
-		at, seen := index[name]
-		if !seen {
-			at, index[name] = len(parts), len(parts)
-			parts = append(parts, part{Table: t, name: name})
-		}
-		parts[at].rows = append(parts[at].rows, row)
-	}
-	return parts
-}
-
-// qualified puts the part's name, if it has one, before another.
-func (p part) qualified(name string) string {
-	if p.name == "" {
-		return name
-	}
-	return p.name + ": " + name
 }
 
 func pick[T any](values []T, keep []bool, want bool) []T {

@@ -48,7 +48,7 @@ func (f *Figure) WriteText(w io.Writer, size Size, colored bool) error {
 				named++
 			}
 		}
-		pg.symbols = pg.symbols || !colored && named > 1 && named <= 2*len(palette)
+		pg.symbols = pg.symbols || !colored && named > 1 && named <= mostNames
 	}
 	pg.centred(f.title, 0, pg.width)
 	pg.writeLegend()
@@ -110,7 +110,7 @@ func (pg *page) pen(s series) pen {
 func (pg *page) writeLegend() {
 	var entries []string
 	var widths []float64
-	for _, s := range pg.legend() {
+	for _, s := range pg.legend {
 		p, name := pg.pen(s), clip(s.name, pg.width-3)
 		key := cell{cmp.Or(p.symbol, '⠶'), p.ink}
 		entries, widths = append(entries, paint(key, key)+" "+name), append(widths, columnsOf(name)+6)
@@ -199,7 +199,7 @@ func (pg *page) fill(s *screen, p *panel) {
 			histograms++
 		}
 	}
-	for _, one := range p.series {
+	for _, one := range p.layers() {
 		switch pen := pg.pen(one); {
 		case one.mark == guide:
 		case one.mark == bars && histograms == 1:

@@ -18,7 +18,7 @@ func (b *builder) timeline() error {
 	parts := split(b.tables, "")
 	times, x := timeAxis(parts)
 	byName := map[string]*panel{}
-	shared := slices.ContainsFunc(parts, func(p part) bool { return len(p.measures()) > mostFeatures })
+	shared := slices.ContainsFunc(parts, func(p part) bool { return len(p.measures()) > mostSignals })
 	for i, part := range parts {
 		shaded, measures := labelledStretches(times[i], b.anomalies(part)), part.measures()
 		for j, c := range measures {
@@ -31,7 +31,7 @@ func (b *builder) timeline() error {
 				label = fmt.Sprintf("value (%d features)", len(b.tables[0].measures()))
 			}
 			if shared && len(parts) == 1 {
-				s.name, s.style = c.Name, j
+				s.style = j
 			}
 			p := byName[label]
 			if p == nil {

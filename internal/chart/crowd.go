@@ -1,0 +1,74 @@
+package chart
+
+import (
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// crowded reports whether the panel has more signals than colours. As paths,
+// a thousand would take a minute to draw and 30 MB of SVG.
+func (p *panel) crowded() bool {
+	signals := 0
+	for _, s := range p.series {
+		if s.mark == thinLine {
+			signals++
+		}
+	}
+	return signals > len(palette)
+}
+
+// drawCrowd draws all the panel's signals as one image, clear between them.
+func (p *panel) drawCrowd(c draw.Canvas, width, height int) {
+	const opacity = 0.8
+	pixels := make([][4]float32, width*height) // by column; colours are multiplied by alpha
+	reach := make([]span, width)
+	for _, s := range p.series {
+		if s.mark != thinLine {
+			continue
+		}
+		traceColumns(reach, p.path(s.x, s.y, width))
+		ink := s.color(1)
+		solid := [4]float32{float32(ink.R), float32(ink.G), float32(ink.B), 255}
+		for x, r := range reach {
+			from, to := max(r.from*float64(height)-0.5, 0), min(r.to*float64(height)+0.5, float64(height))
+			if from >= to {
+				continue
+			}
+			for y := int(from); float64(y) < to; y++ {
+				cover := float32(opacity)
+				if y == int(from) || y == int(to) {
+					cover *= float32(min(float64(y+1), to) - max(float64(y), from))
+				}
+				pixel := &pixels[x*height+y]
+				for i, channel := range solid {
+					pixel[i] += cover * (channel - pixel[i])
+				}
+			}
+		}
+	}
+	drawPixels(c, width, height, func(x, y int) color.NRGBA {
+		v := pixels[x*height+height-1-y]
+		return color.NRGBAModel.Convert(color.RGBA{uint8(v[0]), uint8(v[1]), uint8(v[2]), uint8(v[3])}).(color.NRGBA)
+	})
+}
+
+// traceColumns sets how far down and up a path, whose x rises, goes in each column.
+func traceColumns(reach []span, path []point) {
+	for x := range reach {
+		reach[x] = span{math.Inf(1), math.Inf(-1)}
+	}
+	width := float64(len(reach))
+	for i := 1; i < len(path); i++ {
+		a, b := path[i-1], path[i]
+		for x := max(int(math.Floor(a.x*width)), 0); x < len(reach) && float64(x) <= b.x*width; x++ {
+			enter, leave := a.y, b.y
+			if run := b.x - a.x; run > 0 {
+				enter = a.y + (b.y-a.y)*max((float64(x)/width-a.x)/run, 0)
+				leave = a.y + (b.y-a.y)*min((float64(x+1)/width-a.x)/run, 1)
+			}
+			reach[x] = span{min(reach[x].from, enter, leave), max(reach[x].to, enter, leave)}
+		}
+	}
+}
