@@ -113,6 +113,9 @@ func (b *Batch) Compressed() bool { return b.codec != uncompressed }
 // Size returns the bytes that the batch claims to hold, decompressed.
 func (b *Batch) Size() int64 { return b.size }
 
+// StoredSize returns the bytes that the batch is known to take in the input.
+func (b *Batch) StoredSize() int64 { return b.body.size }
+
 // Column loads rows lo to hi of a column, and checks them so that using the array
 // cannot panic. lo is a multiple of 8. With a Scratch, the array lasts until
 // that is Reset, and no longer than the batch.

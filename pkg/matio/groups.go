@@ -6,10 +6,14 @@ import (
 	"io"
 	"math"
 	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/tylerkit/tylerkit/internal/hugepage"
+	"github.com/tylerkit/tylerkit/internal/parallel"
 )
 
 // A groupSplitter cuts batches where the group changes.
@@ -61,67 +65,109 @@ func (r *Reader) ReadGroup(limit int64) (*Batch, error) {
 	if limit <= 0 {
 		limit = math.MaxInt64
 	}
-	first, err := r.Read()
-	if err != nil {
-		return nil, err
-	}
-	all := gathering{p: len(r.plan.features)}
-	if all.p > 0 && len(r.groups.columns) == 0 {
-		// One batch may overshoot the limit.
-		all.expected = first.Len() + int(min(int64(r.source.rowsLeft()), limit/8/int64(all.p)+int64(2*first.Len())))
-	}
-	for batch := first; ; {
-		if all.add(batch); 8*int64(all.rows)*int64(all.p) > limit {
-			break
+	all := gathering{p: len(r.plan.features), limit: limit}
+	if all.p > 0 && !slices.ContainsFunc(r.schema.Columns, func(c Column) bool { return c.Role == Group }) {
+		all.rowsLeft = r.source.rowsLeft
+		if source, ok := r.source.(borrower); ok {
+			source.lend(all.room)
+			defer source.lend(nil)
 		}
-		if batch, err = r.Read(); errors.Is(err, io.EOF) {
+	}
+	for 8*int64(all.rows)*int64(all.p) <= limit {
+		batch, err := r.Read()
+		if all.rows > 0 && errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return nil, err
 		}
-		if batch.StartsGroup {
+		if all.rows > 0 && batch.StartsGroup {
 			r.unread = batch
 			break
 		}
+		all.add(batch)
 	}
-	return all.batch(first.StartsGroup), nil
+	return all.batch(), nil
+}
+
+// A borrower is a source that can put features straight into their final place.
+type borrower interface {
+	// lend gives the function that returns the memory for the features of the
+	// next batch, which rowsLeft still counts; nil takes it back.
+	lend(room func(rows int) []float64)
 }
 
 // A gathering joins batches without holding their features twice.
 type gathering struct {
-	p, rows  int
-	expected int // rows; with a good guess each is copied once
-	chunks   [][]float64
-	carried  [][]Vector
-	origin   origin
+	p, rows     int
+	limit       int64
+	rowsLeft    func() int // nil if the rows to come may be of other groups
+	chunks      [][]float64
+	carried     [][]Vector
+	origin      origin
+	startsGroup bool
+}
+
+// spare returns the unused end of the last chunk.
+func (g *gathering) spare() []float64 {
+	if len(g.chunks) == 0 {
+		return nil
+	}
+	last := g.chunks[len(g.chunks)-1]
+	return last[len(last):cap(last)]
+}
+
+// reserve starts a chunk for a batch and the rows that are expected after it.
+// With a good guess there is no other chunk, and nothing is copied again.
+func (g *gathering) reserve(rows, later int) {
+	allowed := g.limit/8/int64(g.p) - int64(g.rows) + 2*int64(rows) // one batch may overshoot
+	g.chunks = append(g.chunks, hugepage.Floats((rows + int(max(0, min(int64(later), allowed)))) * g.p)[:0])
+}
+
+func (g *gathering) room(rows int) []float64 {
+	if len(g.spare()) < rows*g.p {
+		const blindValues = 16 << 20 / 8 // what is reserved for a pipe, at most
+		g.reserve(rows, max(g.rowsLeft()-rows, min(g.rows, blindValues/g.p)/rows*rows))
+	}
+	room := g.spare()[:rows*g.p]
+	hugepage.Touch(room)
+	return room
 }
 
 func (g *gathering) add(b *Batch) {
 	if g.rows == 0 {
-		g.carried = make([][]Vector, len(b.Carried))
-		if g.expected > b.Len() {
-			g.chunks = [][]float64{make([]float64, 0, g.expected*g.p)}
-		}
+		g.carried, g.startsGroup = make([][]Vector, len(b.Carried)), b.StartsGroup
 	}
 	for i, v := range b.Carried {
 		g.carried[i] = append(g.carried[i], v)
 	}
+	if b.Features != nil {
+		size := b.Len() * g.p
+		g.addValues(b.Features.RawMatrix().Data[:size:size])
+	}
 	g.origin.extend(g.rows, b)
 	g.rows += b.Len()
-	if b.Features == nil {
-		return
-	}
-	size := b.Len() * g.p
-	values := b.Features.RawMatrix().Data[:size:size]
-	if last := len(g.chunks) - 1; last >= 0 && cap(g.chunks[last])-len(g.chunks[last]) >= size {
-		g.chunks[last] = append(g.chunks[last], values...)
-	} else {
-		g.chunks = append(g.chunks, values)
-	}
 }
 
-func (g *gathering) batch(startsGroup bool) *Batch {
-	b := &Batch{StartsGroup: startsGroup, origin: g.origin}
+func (g *gathering) addValues(values []float64) {
+	if len(g.chunks) == 0 && g.rowsLeft != nil {
+		if later := g.rowsLeft(); later > 0 {
+			g.reserve(len(values)/g.p, later)
+		}
+	}
+	spare := g.spare()
+	if len(spare) < len(values) {
+		g.chunks = append(g.chunks, values)
+		return
+	}
+	if &spare[0] != &values[0] {
+		copy(spare, values)
+	}
+	last := &g.chunks[len(g.chunks)-1]
+	*last = (*last)[:len(*last)+len(values)]
+}
+
+func (g *gathering) batch() *Batch {
+	b := &Batch{StartsGroup: g.startsGroup, origin: g.origin}
 	for _, parts := range g.carried {
 		b.Carried = append(b.Carried, Concat(parts...))
 	}
@@ -131,19 +177,27 @@ func (g *gathering) batch(startsGroup bool) *Batch {
 	return b
 }
 
+// values joins the chunks. New memory is not resident until written, so giving
+// back each stretch that has been copied keeps the peak near the size of the result.
 func (g *gathering) values() []float64 {
 	if len(g.chunks) == 1 {
 		return g.chunks[0]
 	}
-	// New memory is not resident until written, so giving back each stretch that
-	// has been copied keeps the peak near the size of the result.
-	all := make([]float64, 0, g.rows*g.p)
-	stretch, freedAt := max(2<<20, cap(all)/8), 0
-	for i := range g.chunks {
-		all, g.chunks[i] = append(all, g.chunks[i]...), nil
-		if len(all)-freedAt > stretch {
+	const stretchValues, taskValues = 8 << 20 / 8, 2 << 20 / 8
+	all := hugepage.Floats(g.rows * g.p)
+	rest, held := all, 0
+	for i, chunk := range g.chunks {
+		g.chunks[i] = nil
+		for stretch := range slices.Chunk(chunk, stretchValues) {
+			parallel.Ranges(len(stretch), taskValues, func(_, lo, hi int) { copy(rest[lo:hi], stretch[lo:hi]) })
+			rest = rest[len(stretch):]
+			if len(all) > stretchValues && (len(stretch) < taskValues/2 || !hugepage.Release(stretch)) {
+				held += len(stretch)
+			}
+		}
+		if held > max(2*stretchValues, len(all)/8) {
 			debug.FreeOSMemory()
-			freedAt = len(all)
+			held = 0
 		}
 	}
 	return all

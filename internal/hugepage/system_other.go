@@ -1,0 +1,7 @@
+//go:build !linux
+
+package hugepage
+
+func advise([]float64) {}
+
+func release([]float64) bool { return false }

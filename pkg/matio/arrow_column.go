@@ -1,0 +1,145 @@
+package matio
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/apache/arrow/go/v15/arrow"
+
+	"github.com/tylerkit/tylerkit/internal/arrowipc"
+)
+
+// arrowOwnTypes are those of the commands' own columns.
+var arrowOwnTypes = map[string]arrow.DataType{
+	"_rho": arrow.PrimitiveTypes.Float64, "_nu": arrow.PrimitiveTypes.Float64,
+	"_trial": arrow.PrimitiveTypes.Int64, "_n": arrow.PrimitiveTypes.Int64,
+}
+
+// An arrowColumn is a carried column on its way into record batches.
+type arrowColumn struct {
+	name     string
+	dataType arrow.DataType
+	metadata arrow.Metadata
+	parts    []Vector // of the next record batch
+
+	union               arrowDictionary
+	dictionary, written *arrowCells
+}
+
+// chooseType settles the type from the first record batch. Text becomes a number
+// only where that keeps its spelling, and a schema cannot be taken back: so only
+// in the commands' own columns, or when the batch is the whole table.
+func (c *arrowColumn) chooseType(whole bool) {
+	own := arrowOwnTypes[c.name]
+	if len(c.parts) == 0 {
+		if c.dataType = own; own == nil {
+			c.dataType = arrow.BinaryTypes.String
+		}
+		return
+	}
+	c.parts = []Vector{Concat(c.parts...)}
+	first := c.parts[0]
+	switch typed := first.cells.(type) {
+	case *arrowCells:
+		c.dataType, c.metadata = typed.dataType, typed.metadata
+		return
+	case numberCells[int64]:
+		c.dataType = arrow.PrimitiveTypes.Int64
+		return
+	case numberCells[float64]:
+		c.dataType = arrow.PrimitiveTypes.Float64
+		return
+	}
+	var candidates []arrow.DataType
+	if own != nil {
+		candidates = append(candidates, own)
+	}
+	numbers := arrowShowsNumbers(first)
+	if whole && numbers {
+		candidates = append(candidates, arrow.PrimitiveTypes.Int64, arrow.PrimitiveTypes.Float64)
+	}
+	for _, c.dataType = range candidates {
+		if _, err := arrowFromText(first, c.dataType); err == nil {
+			return
+		}
+	}
+	if c.dataType = arrow.BinaryTypes.String; numbers {
+		c.metadata = arrow.NewMetadata([]string{arrowNumbersKey}, []string{"true"})
+	}
+}
+
+// arrowShowsNumbers reports whether the first cell that is not empty is a number.
+func arrowShowsNumbers(v Vector) bool {
+	for i := range v.Len() {
+		if text := v.cells.appendText(nil, i); len(text) > 0 {
+			_, ok := parseFloat(text, false)
+			return ok
+		}
+	}
+	return false
+}
+
+// pack adds the parts to a record batch, and forgets them.
+func (c *arrowColumn) pack(body *arrowipc.Body, oneDictionary bool) error {
+	v := Concat(c.parts...)
+	c.parts = nil
+	var packed *arrowCells
+	switch typed := v.cells.(type) {
+	case numberCells[float64]:
+		if c.dataType.ID() == arrow.FLOAT64 {
+			packArrowFloats(body, typed, true)
+			return nil
+		}
+	case numberCells[int64]:
+		packed = &arrowCells{dataType: arrow.PrimitiveTypes.Int64, data: arrow.GetBytes([]int64(typed)), width: 8}
+	case textCells:
+		packed = &arrowCells{dataType: arrow.BinaryTypes.String, data: typed.data, bounds: typed.bounds}
+	case *arrowCells:
+		packed = typed
+	}
+	if packed == nil || !arrow.TypeEqual(packed.dataType, c.dataType) {
+		var err error
+		if packed, err = arrowFromText(v, c.dataType); err != nil {
+			return err
+		}
+	}
+	if packed.dictionary != nil && oneDictionary {
+		packed = c.union.recode(packed)
+	}
+	c.dictionary = packed.dictionary
+	return packed.pack(body)
+}
+
+// arrowFromText returns cells of this type that have the same text as v.
+func arrowFromText(v Vector, dataType arrow.DataType) (*arrowCells, error) {
+	c := newArrowCells(dataType)
+	var text, value, again []byte
+	for i := range v.Len() {
+		text = v.cells.appendText(text[:0], i)
+		fits := true
+		switch dataType.ID() {
+		case arrow.STRING, arrow.LARGE_STRING, arrow.STRING_VIEW:
+			value = text
+		case arrow.INT64:
+			n, _ := strconv.ParseInt(string(text), 10, 64) // the comparison below finds a failure
+			value = binary.LittleEndian.AppendUint64(value[:0], uint64(n))
+		case arrow.FLOAT64:
+			x, _ := parseFloat(text, false)
+			value = binary.LittleEndian.AppendUint64(value[:0], math.Float64bits(x))
+		default:
+			fits = false
+		}
+		if fits && len(text) > 0 {
+			again = appendArrowText(again[:0], value, dataType)
+			fits = bytes.Equal(again, text)
+		}
+		if !fits {
+			return nil, fmt.Errorf("%.40q cannot be written as it is in the Arrow type %s of the rows before; spell it like them, or write CSV (--to csv)", text, dataType.Name())
+		}
+		c.push(value, len(text) == 0)
+	}
+	return c, nil
+}

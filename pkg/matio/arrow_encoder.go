@@ -1,0 +1,175 @@
+package matio
+
+import (
+	"io"
+	"sync/atomic"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/tylerkit/tylerkit/internal/arrowipc"
+	"github.com/tylerkit/tylerkit/internal/hugepage"
+	"github.com/tylerkit/tylerkit/internal/parallel"
+)
+
+// An arrowEncoder gathers rows into record batches whose length depends on the
+// number of columns alone.
+type arrowEncoder struct {
+	out    io.Writer
+	file   bool
+	schema Schema
+	ipc    *arrowipc.Writer // made with the first record batch, which settles the types
+	body   arrowipc.Body
+
+	capacity, rows int
+	features       []float64 // column j starts at j*capacity
+	mayHaveNaN     atomic.Bool
+	carried        []arrowColumn
+}
+
+func newArrowEncoder(w io.Writer, file bool, schema Schema) encoder {
+	e := &arrowEncoder{out: w, file: file, schema: schema}
+	// Each column costs 48 bytes of metadata in each record batch.
+	width := max(1, len(schema.Columns))
+	e.capacity = max(min(arrowBatchValues/width, 1<<16), min(32, 4*arrowBatchValues/width), 8) &^ 7
+	for _, column := range schema.Carried() {
+		e.carried = append(e.carried, arrowColumn{name: column.Name})
+	}
+	return e
+}
+
+func (e *arrowEncoder) write(b *Batch) error {
+	for lo := 0; lo < b.Len(); {
+		// A full record batch waits for the next row: the first may be the whole table.
+		if e.rows == e.capacity {
+			if err := e.flush(); err != nil {
+				return err
+			}
+		}
+		hi := min(b.Len(), lo+e.capacity-e.rows)
+		if b.Features != nil {
+			e.gather(b.Features.RawMatrix(), lo, hi)
+		}
+		for i, v := range b.Carried {
+			e.carried[i].parts = append(e.carried[i].parts, v.Slice(lo, hi))
+		}
+		e.rows, lo = e.rows+hi-lo, hi
+	}
+	return nil
+}
+
+// gather transposes rows lo to hi into the record batch.
+func (e *arrowEncoder) gather(m blas64.General, lo, hi int) {
+	if size := e.capacity * m.Cols; e.features == nil && 4*(hi-lo) < e.capacity {
+		e.features = make([]float64, size) // most of it may never be touched
+	} else if e.features == nil {
+		e.features = hugepage.Floats(size)
+		hugepage.Touch(e.features)
+	}
+	const stripRows, tileColumns = 8, 512
+	width := min(m.Cols, tileColumns)
+	height, across := arrowTileValues/width&^7, (m.Cols+width-1)/width
+	parallel.For(across*((hi-lo+height-1)/height), func(_, task int) {
+		top, left := lo+task/across*height, task%across*width
+		bottom, right := min(hi, top+height), min(m.Cols, left+width)
+		var strip [stripRows][]float64
+		for ; top < bottom; top += stripRows {
+			lines := strip[:min(stripRows, bottom-top)]
+			for k := range lines {
+				lines[k] = m.Data[(top+k)*m.Stride:][left:right]
+			}
+			if !transposeLines(e.features[left*e.capacity+e.rows+top-lo:], e.capacity, lines) {
+				e.mayHaveNaN.Store(true)
+			}
+		}
+	})
+}
+
+// start settles the schema. whole says that the rows so far are all there will be.
+func (e *arrowEncoder) start(whole bool) (err error) {
+	fields, carried := make([]arrow.Field, len(e.schema.Columns)), e.carried
+	for i, column := range e.schema.Columns {
+		fields[i] = arrow.Field{Name: column.Name, Type: arrow.PrimitiveTypes.Float64, Nullable: true}
+		if column.Role != Feature {
+			carried[0].chooseType(whole)
+			fields[i].Type, fields[i].Metadata, carried = carried[0].dataType, carried[0].metadata, carried[1:]
+		}
+	}
+	var metadata arrow.Metadata
+	if !e.schema.writesHeader() {
+		metadata = arrow.NewMetadata([]string{arrowNoHeaderKey}, []string{arrowNamesDigest(fields)})
+	}
+	e.ipc, err = arrowipc.NewWriter(e.out, arrow.NewSchema(fields, &metadata), e.file)
+	return err
+}
+
+func (e *arrowEncoder) flush() error {
+	if e.rows == 0 {
+		return nil
+	}
+	if e.ipc == nil {
+		if err := e.start(false); err != nil {
+			return err
+		}
+	}
+	e.body.Reset()
+	features, carried, mayHaveNaN := e.features, e.carried, e.mayHaveNaN.Swap(false)
+	for _, column := range e.schema.Columns {
+		if column.Role == Feature {
+			packArrowFloats(&e.body, features[:e.rows], mayHaveNaN)
+			features = features[e.capacity:]
+			continue
+		}
+		if err := carried[0].pack(&e.body, e.file); err != nil {
+			return &Error{Column: column.Name, Err: err}
+		}
+		carried = carried[1:]
+	}
+	if !e.file {
+		if err := e.writeDictionaries(); err != nil {
+			return err
+		}
+	}
+	rows := e.rows
+	e.rows = 0
+	return e.ipc.WriteBatch(rows, &e.body)
+}
+
+// writeDictionaries writes those that have changed. A stream replaces them as it
+// goes; a file cannot, so it gets their union at its end.
+func (e *arrowEncoder) writeDictionaries() error {
+	id := -1
+	for i := range e.carried {
+		column := &e.carried[i]
+		if column.dictionary == nil {
+			continue
+		}
+		if id++; column.dictionary == column.written {
+			continue
+		}
+		var body arrowipc.Body
+		if err := column.dictionary.pack(&body); err != nil {
+			return &Error{Column: column.name, Err: err}
+		}
+		if err := e.ipc.WriteDictionary(id, column.dictionary.len(), &body); err != nil {
+			return err
+		}
+		column.written = column.dictionary
+	}
+	return nil
+}
+
+func (e *arrowEncoder) close() error {
+	if e.ipc == nil {
+		if err := e.start(true); err != nil {
+			return err
+		}
+	}
+	if err := e.flush(); err != nil {
+		return err
+	}
+	if err := e.writeDictionaries(); err != nil {
+		return err
+	}
+	return e.ipc.Close()
+}

@@ -1,0 +1,170 @@
+package matio
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"strings"
+	"testing"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/ipc"
+	"github.com/apache/arrow/go/v15/arrow/memory"
+	"gonum.org/v1/gonum/mat"
+)
+
+// arrowPipe hides that data could be read at any position.
+func arrowPipe(data []byte) io.Reader { return struct{ io.Reader }{bytes.NewReader(data)} }
+
+func arrowMust(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func arrowWantError(t testing.TB, err error, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if err == nil || !strings.Contains(err.Error(), part) || strings.Contains(err.Error(), "\n") {
+			t.Fatalf("got error %v, want one line with %q", err, part)
+		}
+	}
+}
+
+// arrowCopy passes a table through a Reader and a Writer, a batch at a time.
+func arrowCopy(in io.Reader, opts Options, format Format) ([]byte, error) {
+	r, err := NewReader(in, opts)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = r.Close() }()
+	var out bytes.Buffer
+	w := NewWriter(&out, format, r.Schema())
+	for {
+		batch, err := r.Read()
+		if errors.Is(err, io.EOF) {
+			err = w.Close()
+			return out.Bytes(), err
+		}
+		if err == nil {
+			err = w.Write(batch)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+}
+
+func arrowConvert(t testing.TB, data []byte, opts Options, format Format) []byte {
+	t.Helper()
+	out, err := arrowCopy(bytes.NewReader(data), opts, format)
+	arrowMust(t, err)
+	return out
+}
+
+func arrowWantCSV(t testing.TB, data []byte, opts Options, want string) {
+	t.Helper()
+	if got := string(arrowConvert(t, data, opts, CSV)); got != want {
+		t.Fatalf("got\n%.2000s\nwant\n%.2000s", got, want)
+	}
+}
+
+// arrowReadAll reads a table without groups.
+func arrowReadAll(in io.Reader, opts Options) (Schema, *Batch, error) {
+	r, err := NewReader(in, opts)
+	if err != nil {
+		return Schema{}, nil, err
+	}
+	defer func() { _ = r.Close() }()
+	batch, err := r.ReadGroup(0)
+	return r.Schema(), batch, err
+}
+
+func arrowWrite(t testing.TB, format Format, schema Schema, batches ...*Batch) []byte {
+	t.Helper()
+	var out bytes.Buffer
+	w := NewWriter(&out, format, schema)
+	for _, batch := range batches {
+		arrowMust(t, w.Write(batch))
+	}
+	arrowMust(t, w.Close())
+	return out.Bytes()
+}
+
+func arrowArray(t testing.TB, dataType arrow.DataType, json string) arrow.Array {
+	t.Helper()
+	values, _, err := array.FromJSON(memory.DefaultAllocator, dataType, strings.NewReader(json), array.WithUseNumber())
+	arrowMust(t, err)
+	return values
+}
+
+// arrowRecord takes the names with spaces between.
+func arrowRecord(names string, columns ...arrow.Array) arrow.Record {
+	var fields []arrow.Field
+	for i, name := range strings.Fields(names) {
+		fields = append(fields, arrow.Field{Name: name, Type: columns[i].DataType(), Nullable: true})
+	}
+	return array.NewRecord(arrow.NewSchema(fields, nil), columns, int64(columns[0].Len()))
+}
+
+// arrowForeign returns a stream by the library's writer, which shares no code with ours.
+func arrowForeign(t testing.TB, options []ipc.Option, records ...arrow.Record) []byte {
+	t.Helper()
+	var out bytes.Buffer
+	w := ipc.NewWriter(&out, append([]ipc.Option{ipc.WithSchema(records[0].Schema())}, options...)...)
+	for _, record := range records {
+		arrowMust(t, w.Write(record))
+	}
+	arrowMust(t, w.Close())
+	return out.Bytes()
+}
+
+// arrowRecords reads a stream or a file with the library's readers.
+func arrowRecords(t testing.TB, data []byte) (records []arrow.Record) {
+	t.Helper()
+	var r interface{ Read() (arrow.Record, error) }
+	var err error
+	if bytes.HasPrefix(data, []byte("ARROW1")) {
+		r, err = ipc.NewFileReader(bytes.NewReader(data))
+	} else {
+		r, err = ipc.NewReader(bytes.NewReader(data))
+	}
+	arrowMust(t, err)
+	for {
+		record, err := r.Read()
+		if errors.Is(err, io.EOF) {
+			return records
+		}
+		arrowMust(t, err)
+		record.Retain()
+		records = append(records, record)
+	}
+}
+
+// arrowNumbered returns a table of features that are all different.
+func arrowNumbered(n, p int) (Schema, *mat.Dense) {
+	var schema Schema
+	for j := range p {
+		schema.Columns = append(schema.Columns, Column{Name: count(j, "f")})
+	}
+	values := make([]float64, n*p)
+	for i := range values {
+		values[i] = float64(i) + 0.25
+	}
+	return schema, mat.NewDense(n, p, values)
+}
+
+// arrowOneRecord returns a table as a single record batch, as pyarrow writes it.
+func arrowOneRecord(t testing.TB, schema Schema, m *mat.Dense, options ...ipc.Option) []byte {
+	t.Helper()
+	n, p := m.Dims()
+	fields, columns := make([]arrow.Field, p), make([]arrow.Array, p)
+	for j := range p {
+		fields[j] = arrow.Field{Name: schema.Columns[j].Name, Type: arrow.PrimitiveTypes.Float64}
+		buffers := []*memory.Buffer{nil, memory.NewBufferBytes(arrow.GetBytes(mat.Col(nil, j, m)))}
+		columns[j] = array.MakeFromData(array.NewData(fields[j].Type, n, buffers, nil, 0, 0))
+	}
+	return arrowForeign(t, options, array.NewRecord(arrow.NewSchema(fields, nil), columns, int64(n)))
+}
