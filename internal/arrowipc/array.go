@@ -3,6 +3,8 @@ package arrowipc
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
+	"math"
 	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
@@ -19,12 +21,10 @@ type loader struct {
 
 func (l loader) length(p *place) int { return l.checkLength(int64At(l.nodes, 2*p.node)) }
 
-func (l loader) loadAll(p *place) *array.Data { return l.load(p, 0, l.length(p)) }
-
 // load returns values lo to hi of an array; lo is a multiple of 8.
 func (l loader) load(p *place, lo, hi int) *array.Data {
 	length, n, first := l.length(p), hi-lo, l.firstBuffer(p)
-	if hi > length {
+	if lo < 0 || hi < lo || hi > length {
 		panic(damaged("an array is too short"))
 	}
 	// part returns the bits of these values in one of the array's buffers.
@@ -34,6 +34,10 @@ func (l loader) load(p *place, lo, hi int) *array.Data {
 	}
 	if p.dataType.ID() == arrow.NULL {
 		return array.NewData(p.dataType, n, []*memory.Buffer{nil}, nil, n, 0)
+	}
+	switch p.dataType.ID() {
+	case arrow.SPARSE_UNION, arrow.DENSE_UNION, arrow.RUN_END_ENCODED, arrow.LIST_VIEW, arrow.LARGE_LIST_VIEW:
+		panic(failure{fmt.Errorf("the Arrow type %s is not supported; cast it to float64 or string", p.dataType.Name())})
 	}
 	var valid []byte
 	buffers, nulls := []*memory.Buffer{nil}, 0
@@ -59,50 +63,68 @@ func (l loader) load(p *place, lo, hi int) *array.Data {
 	case arrow.BinaryViewDataType:
 		views := bytes.Clone(part(1, 8*arrow.ViewHeaderSizeBytes))
 		add(views)
-		for i := range l.viewBuffers[p.views+1] - l.viewBuffers[p.views] {
-			add(l.whole(first + 2 + i))
+		for i, span := range viewSpans(views, valid, l.viewBuffers[p.views+1]-l.viewBuffers[p.views]) {
+			add(l.span(first+2+i, span[0], span[1], n < length))
 		}
-		checkViews(views, valid, buffers[2:])
 	case arrow.BinaryDataType:
-		data := l.whole(first + 2)
-		add(l.offsets(p, lo, hi, len(data)))
-		add(data)
+		offsets, start, end := l.offsets(p, lo, hi, n < length)
+		add(offsets)
+		add(l.span(first+2, start, end, n < length))
 	case arrow.FixedWidthDataType:
-		add(l.native(part(1, t.BitWidth()), t))
+		if p.narrowDecimal != nil {
+			add(widenDecimals(l.native(part(1, p.narrowDecimal.BitWidth()), p.narrowDecimal), p.narrowDecimal.Bytes()))
+		} else {
+			add(l.native(part(1, t.BitWidth()), t))
+		}
 	default: // lists and maps
-		values := l.loadAll(&p.children[0])
-		add(l.offsets(p, lo, hi, values.Len()))
-		children = append(children, values)
+		offsets, start, end := l.offsets(p, lo, hi, n < length)
+		values := l.load(&p.children[0], int(start)&^7, int(end))
+		add(offsets)
+		children = append(children, array.NewSliceData(values, start%8, int64(values.Len())))
 	}
 	return array.NewData(p.dataType, n, buffers, children, nulls, 0)
 }
 
-func (l loader) whole(i int) []byte {
-	buffer := l.buffer(i, false, l.scratch)
-	return buffer.read(0, buffer.size, l.scratch)
+// span returns bytes start to end of buffer i.
+func (l loader) span(i int, start, end int64, inParts bool) []byte {
+	if start == end {
+		return nil
+	}
+	return l.buffer(i, inParts, l.scratch).read(start, end-start, l.scratch)
 }
 
-// offsets returns those of values lo to hi, which must rise within [0, limit].
-func (l loader) offsets(p *place, lo, hi, limit int) []byte {
-	offsetType := arrow.PrimitiveTypes.Int32
+// offsets returns those of values lo to hi, which must rise, counted from the
+// first; and the range of data that they stand for.
+func (l loader) offsets(p *place, lo, hi int, inParts bool) (offsets []byte, start, end int64) {
+	offsetType, width := arrow.PrimitiveTypes.Int32, 4
 	if id := p.dataType.ID(); id == arrow.LARGE_STRING || id == arrow.LARGE_BINARY || id == arrow.LARGE_LIST {
-		offsetType = arrow.PrimitiveTypes.Int64
+		offsetType, width = arrow.PrimitiveTypes.Int64, 8
 	}
-	width := offsetType.(arrow.FixedWidthDataType).Bytes()
 	if lo == hi {
-		return make([]byte, width)
+		return make([]byte, width), 0, 0
 	}
-	buffer := l.buffer(l.firstBuffer(p)+1, false, l.scratch)
-	offsets := l.native(buffer.read(int64(lo*width), int64((hi-lo+1)*width), l.scratch), offsetType)
-	var previous uint64
-	for at := 0; at < len(offsets); at += width {
-		offset := unsigned(offsets[at : at+width])
-		if offset < previous || offset > uint64(limit) || offset>>(8*width-1) != 0 {
+	stored := l.native(l.span(l.firstBuffer(p)+1, int64(lo*width), int64((hi+1)*width), inParts), offsetType)
+	offsets = l.scratch.take(len(stored) + 8)
+	first := unsigned(stored[:width])
+	previous := first
+	for at := 0; at < len(stored); at += width {
+		offset := unsigned(stored[at : at+width])
+		if offset < previous || offset>>(8*width-1) != 0 {
 			panic(damaged("an offset points outside its array"))
 		}
+		binary.LittleEndian.PutUint64(offsets[at:], offset-first)
 		previous = offset
 	}
-	return offsets
+	return offsets[:len(stored)], int64(first), int64(previous)
+}
+
+func widenDecimals(values []byte, width int) []byte {
+	wide := make([]int64, 0, 2*len(values)/width)
+	for value := range slices.Chunk(values, width) {
+		low := int64(unsigned(value)<<(64-8*width)) >> (64 - 8*width)
+		wide = append(wide, low, low>>63)
+	}
+	return arrow.GetBytes(wide)
 }
 
 func unsigned(littleEndian []byte) uint64 {
@@ -113,6 +135,9 @@ func unsigned(littleEndian []byte) uint64 {
 
 // dictionary returns the values that the indices point to.
 func (l loader) dictionary(p *place, t *arrow.DictionaryType, indices, valid []byte) *array.Data {
+	if _, nested := t.ValueType.(arrow.NestedType); nested {
+		panic(failure{fmt.Errorf("an Arrow dictionary of %s is not supported; cast it to float64 or string", t.ValueType.Name())})
+	}
 	values := l.dictionaries[p.dictionary]
 	if values == nil { // allowed while every row is null
 		values = array.MakeArrayOfNull(memory.DefaultAllocator, t.ValueType, 0)
@@ -129,19 +154,35 @@ func (l loader) dictionary(p *place, t *arrow.DictionaryType, indices, valid []b
 	return values.Data().(*array.Data)
 }
 
-// checkViews also clears the views of nulls, which may hold anything.
-func checkViews(views, valid []byte, data []*memory.Buffer) {
+// viewSpans returns the bytes of each buffer that the views use, and makes them
+// count from there. It clears the views of nulls, which may hold anything.
+func viewSpans(views, valid []byte, buffers int) [][2]int64 {
 	const size, inline = 16, 12
+	spans := make([][2]int64, buffers)
 	for i := range len(views) / size {
 		view := views[i*size:][:size]
 		if valid != nil && !bitutil.BitIsSet(valid, i) {
 			clear(view)
 		}
-		length, buffer, offset := unsigned(view[:4]), unsigned(view[8:12]), unsigned(view[12:])
-		if length > inline && (buffer >= uint64(len(data)) || offset+length > uint64(min(data[buffer].Len(), 1<<31-1))) {
+		length, buffer, offset := int64(unsigned(view[:4])), unsigned(view[8:12]), int64(unsigned(view[12:]))
+		if length <= inline {
+			continue
+		}
+		if buffer >= uint64(buffers) || offset+length > math.MaxInt32 {
 			panic(damaged("a string view points outside its buffer"))
 		}
+		span := &spans[buffer]
+		if span[1] == 0 || offset < span[0] {
+			span[0] = offset
+		}
+		span[1] = max(span[1], offset+length)
 	}
+	for view := range slices.Chunk(views, size) {
+		if unsigned(view[:4]) > inline {
+			binary.LittleEndian.PutUint32(view[12:], uint32(unsigned(view[12:]))-uint32(spans[unsigned(view[8:12])][0]))
+		}
+	}
+	return spans
 }
 
 // native returns values in little-endian order, that of every machine we build for.

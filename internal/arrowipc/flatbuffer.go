@@ -22,6 +22,7 @@ func (t table) offset(field int) flatbuffers.UOffsetT {
 }
 
 func (t table) byte(field int) byte   { return t.GetByteSlot(slot(field), 0) }
+func (t table) int32(field int) int32 { return t.GetInt32Slot(slot(field), 0) }
 func (t table) int64(field int) int64 { return t.GetInt64Slot(slot(field), 0) }
 
 func (t table) follow(position flatbuffers.UOffsetT) table {

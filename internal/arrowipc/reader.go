@@ -74,6 +74,7 @@ type Reader struct {
 	dictionaries map[int64]arrow.Array // replaced, never changed: batches keep theirs
 	isFile       bool
 	blocks       []byte // the footer's entries for the batches not yet read
+	unvisited    int64  // bytes of a file that its entries have not yet led to
 	err          error
 }
 
@@ -123,9 +124,9 @@ func (r *Reader) openFile() {
 	size := metadataSize(binary.LittleEndian.Uint32(tail))
 	footer := rootTable(whole.read(end-size, size, nil))
 	r.schema, r.layout = decodeSchema(footer.mustTable(1))
-	r.blocks = footer.structs(3, blockSize)
+	r.blocks, r.unvisited = footer.structs(3, blockSize), whole.size
 	for entries := footer.structs(2, blockSize); len(entries) > 0; entries = entries[blockSize:] {
-		r.addDictionary(r.messageAt(entries, dictionaryMessage))
+		r.addDictionary(r.messageAt(entries, dictionaryMessage, &r.unvisited))
 	}
 }
 
@@ -155,7 +156,7 @@ func (r *Reader) next() (_ *Batch, err error) {
 		if len(r.blocks) == 0 {
 			return nil, io.EOF
 		}
-		message := r.messageAt(r.blocks, recordMessage)
+		message := r.messageAt(r.blocks, recordMessage, &r.unvisited)
 		r.blocks = r.blocks[blockSize:]
 		return r.newBatch(message, message.header, r.layout), nil
 	}
@@ -201,8 +202,9 @@ func (r *Reader) Remaining() (rows, size int64) {
 	defer guard(&ignored)
 	size = r.in.whole.size
 	if r.isFile {
+		unvisited := r.unvisited
 		for entries := r.blocks; len(entries) > 0; entries = entries[blockSize:] {
-			rows += r.messageAt(entries, recordMessage).header.int64(0)
+			rows += r.messageAt(entries, recordMessage, &unvisited).header.int64(0)
 		}
 		return rows, size
 	}
@@ -258,10 +260,12 @@ func (r *Reader) message(in *input) (message, bool) {
 	return message{kind: root.byte(1), root: root, header: root.mustTable(2), body: in.body(root.int64(3))}, true
 }
 
-// messageAt reads the message that a footer's entry points to.
-func (r *Reader) messageAt(entry []byte, kind byte) message {
-	message, ok := r.message(&input{whole: r.in.whole, position: int64At(entry, 0)})
-	if !ok || message.kind != kind {
+// messageAt reads the message that a footer's entry points to. Entries may not
+// make a file longer by repeating its messages.
+func (r *Reader) messageAt(entry []byte, kind byte, unvisited *int64) message {
+	in := input{whole: r.in.whole, position: int64At(entry, 0)}
+	message, ok := r.message(&in)
+	if *unvisited -= in.position - int64At(entry, 0); !ok || message.kind != kind || *unvisited < 0 {
 		panic(damaged("its footer points at the wrong place"))
 	}
 	return message
@@ -272,6 +276,9 @@ func (r *Reader) addDictionary(m message) {
 	values, known := r.layout.dictionaries[id]
 	if !known {
 		panic(damaged("a dictionary belongs to no column"))
+	}
+	if _, nested := values.columns[0].dataType.(arrow.NestedType); nested {
+		return // its columns are refused if they are loaded
 	}
 	batch := r.newBatch(m, m.header.mustTable(1), values)
 	dictionary, err := batch.Column(0, 0, batch.Rows, nil)

@@ -3,10 +3,12 @@ package arrowipc
 import (
 	"encoding/binary"
 	"fmt"
+	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/ipc"
 	"github.com/apache/arrow/go/v15/arrow/memory"
+	flatbuffers "github.com/google/flatbuffers/go"
 )
 
 // A layout says where a message's flat lists of nodes and buffers hold each column.
@@ -24,6 +26,7 @@ type place struct {
 	node, buffer, views int
 	dictionary          int64
 	children            []place
+	narrowDecimal       arrow.FixedWidthDataType // the integers that hold a decimal32 or decimal64
 }
 
 // decodeSchema checks a Schema table, and has the library decode it.
@@ -33,9 +36,9 @@ func decodeSchema(t table) (*arrow.Schema, *layout) {
 		panic(failure{fmt.Errorf("the Arrow schema has %d columns, and the limit is %d; if rows and columns are swapped, transpose the table", n, MaxColumns)})
 	}
 	check.metadata(t, 2)
-	t.each(1, func(field table) { check.field(field, field.text(0), 0) })
+	t.each(1, func(field table) { check.field(field, 0) })
 
-	reader, err := ipc.NewReaderFromMessageReader(oneMessage{schemaAsMessage(t)})
+	reader, err := ipc.NewReaderFromMessageReader(oneMessage{schemaAsMessage(t, check.narrowDecimals)})
 	if err != nil {
 		panic(failure{fmt.Errorf("the Arrow schema is damaged, or has a type that is not supported (%w); cast such columns to float64 or string", err)})
 	}
@@ -49,7 +52,10 @@ func decodeSchema(t table) (*arrow.Schema, *layout) {
 
 // A schemaCheck bounds the work of decoding: tables and strings may be shared or
 // form cycles, so a small schema could stand for an endless one.
-type schemaCheck struct{ budget int }
+type schemaCheck struct {
+	budget         int
+	narrowDecimals []flatbuffers.UOffsetT // where their bit widths are
+}
 
 func (c *schemaCheck) spend(bytes int) {
 	if c.budget -= bytes; c.budget < 0 {
@@ -61,33 +67,46 @@ func (c *schemaCheck) metadata(t table, field int) {
 	t.each(field, func(pair table) { c.spend(16 + len(pair.text(0)) + len(pair.text(1))) })
 }
 
-func (c *schemaCheck) field(field table, column []byte, depth int) {
+func (c *schemaCheck) field(field table, depth int) {
 	if depth > maxDepth {
 		panic(damaged("its types nest more than %d deep", maxDepth))
 	}
 	c.spend(32 + len(field.text(0)))
 	c.metadata(field, 6)
-	const timestamp, union, runEnd, listView, largeListView = 10, 14, 22, 25, 26
-	unsupported := ""
 	switch field.byte(2) {
-	case timestamp:
+	case timestampType:
 		c.spend(len(field.mustTable(3).text(1)) / 8)
-	case union:
-		unsupported = "union"
-	case runEnd:
-		unsupported = "run-end encoded"
-	case listView, largeListView:
-		unsupported = "list view"
+	case unionType:
+		c.spend(len(field.mustTable(3).structs(1, 4)))
+	case decimalType:
+		if decimal := field.mustTable(3); narrowDecimal(field) != nil {
+			c.narrowDecimals = append(c.narrowDecimals, decimal.Pos+decimal.offset(2))
+		}
 	}
-	if unsupported != "" {
-		panic(failure{fmt.Errorf("column %q has the Arrow type %s, which is not supported; cast it to float64 or string, or leave it out", column, unsupported)})
+	field.each(5, func(child table) { c.field(child, depth+1) })
+}
+
+// Members of the union Type in Schema.fbs.
+const decimalType, timestampType, unionType = 7, 10, 14
+
+// narrowDecimal returns the integers behind a decimal32 or decimal64, or nil.
+// Those types are younger than the library, and are read as decimal128.
+func narrowDecimal(field table) arrow.FixedWidthDataType {
+	if field.byte(2) != decimalType {
+		return nil
 	}
-	field.each(5, func(child table) { c.field(child, column, depth+1) })
+	switch field.mustTable(3).int32(2) {
+	case 32:
+		return &arrow.Int32Type{}
+	case 64:
+		return &arrow.Int64Type{}
+	}
+	return nil
 }
 
 // schemaAsMessage puts a Message table before a Schema table, which may be a
 // footer's: the library decodes schemas only from messages.
-func schemaAsMessage(t table) *ipc.Message {
+func schemaAsMessage(t table, narrowDecimals []flatbuffers.UOffsetT) *ipc.Message {
 	prefix := []byte{
 		16, 0, 0, 0, // where the Message is
 		10, 0, 12, 0, 8, 0, 10, 0, 4, 0, 0, 0, // its vtable: version, header type, header
@@ -96,7 +115,11 @@ func schemaAsMessage(t table) *ipc.Message {
 		byte(ipc.MetadataV5), 0, schemaMessage, 0, 0, 0, 0, 0,
 	}
 	binary.LittleEndian.PutUint32(prefix[20:], uint32(len(prefix)-20)+uint32(t.Pos))
-	return ipc.NewMessage(memory.NewBufferBytes(append(prefix, t.Bytes...)), memory.NewBufferBytes(nil))
+	message := slices.Concat(prefix, t.Bytes)
+	for _, bitWidth := range narrowDecimals {
+		message[len(prefix)+int(bitWidth)] = 128
+	}
+	return ipc.NewMessage(memory.NewBufferBytes(message), memory.NewBufferBytes(nil))
 }
 
 type oneMessage struct{ message *ipc.Message }
@@ -128,12 +151,20 @@ func (l *layout) add(dataType arrow.DataType, field table) place {
 	case arrow.FixedWidthDataType:
 		l.buffers += 2
 		checkParameters(t)
+		p.narrowDecimal = narrowDecimal(field)
 	case arrow.NestedType:
-		l.buffers += len(t.Layout().Buffers)
+		for _, buffer := range t.Layout().Buffers {
+			if buffer.Kind != arrow.KindAlwaysNull {
+				l.buffers++
+			}
+		}
 		fields := t.Fields()
 		field.each(5, func(child table) {
 			p.children = append(p.children, l.add(fields[len(p.children)].Type, child))
 		})
+		if len(p.children) != len(fields) {
+			panic(damaged("a nested type lacks a child"))
+		}
 	default:
 		panic(failure{fmt.Errorf("the Arrow type %s is not supported; cast it to float64 or string", t)})
 	}
