@@ -20,9 +20,21 @@ type File struct {
 	file   *os.File
 }
 
-var pending struct {
+var pending = struct {
 	sync.Mutex
 	files map[*File]struct{}
+}{files: map[*File]struct{}{}}
+
+// Temporary returns a scratch file with no name, so that even a killed process
+// leaves nothing. Where an open file cannot lose its name, DiscardAll removes it.
+func Temporary() (*os.File, error) {
+	pending.Lock()
+	defer pending.Unlock()
+	file, err := os.CreateTemp("", "tylerkit-*.spool")
+	if err == nil && os.Remove(file.Name()) != nil {
+		pending.files[&File{file: file}] = struct{}{}
+	}
+	return file, err
 }
 
 // Create starts a file. Devices and pipes, which cannot be replaced, are
@@ -45,9 +57,6 @@ func Create(name string) (*File, error) {
 	defer pending.Unlock()
 	if f.file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
 		return nil, f.explain(err)
-	}
-	if pending.files == nil {
-		pending.files = map[*File]struct{}{}
 	}
 	pending.files[f] = struct{}{}
 	if exists {

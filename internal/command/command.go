@@ -7,8 +7,10 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"sync"
 	"syscall"
 	"time"
@@ -61,6 +63,7 @@ type Context struct {
 	threads    int
 	arrowInput bool
 	liveInput  bool
+	stdinTaken bool
 	output     *output
 	table      *Table
 	interrupts sync.Once
@@ -68,6 +71,23 @@ type Context struct {
 
 // Given reports whether the flag with this long name was on the command line.
 func (c *Context) Given(name string) bool { return c.given[name] }
+
+// HasFlag reports whether the command has a flag of its own with this name.
+func (c *Context) HasFlag(name string) bool {
+	return slices.ContainsFunc(c.command.Flags, func(f Flag) bool { return f.Name == name })
+}
+
+// SameFile reports whether two names stand for one file, which need not exist.
+func SameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	if errA == nil && errB == nil {
+		return os.SameFile(infoA, infoB) && infoA.Mode().IsRegular()
+	}
+	pathA, _ := filepath.Abs(a)
+	pathB, _ := filepath.Abs(b)
+	return pathA == pathB
+}
 
 type usageError struct{ error }
 

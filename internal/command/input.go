@@ -5,9 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 
-	"github.com/tylerkit/tylerkit/internal/parallel"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -43,14 +41,19 @@ func (c *Context) OpenTable(name string, options matio.Options) (*Input, error) 
 	if err != nil {
 		return nil, err
 	}
-	in := &Input{context: c, file: file, name: name, options: options}
+	return c.newInput(name, file, file, options)
+}
+
+// newInput reads the table in file, through r.
+func (c *Context) newInput(name string, file *os.File, r io.Reader, options matio.Options) (in *Input, err error) {
+	in = &Input{context: c, file: file, name: name, options: options}
 	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
 		in.size = info.Size()
 	}
 	if name != "-" {
 		options.Name = name
 	}
-	if in.Reader, err = matio.NewReader(file, options); err != nil {
+	if in.Reader, err = matio.NewReader(r, options); err != nil {
 		return nil, err
 	}
 	return in, nil
@@ -59,7 +62,10 @@ func (c *Context) OpenTable(name string, options matio.Options) (*Input, error) 
 // OpenFile opens a file, or standard input for "-".
 func (c *Context) OpenFile(name string) (*os.File, error) {
 	if name == "-" {
-		if isTerminal(os.Stdin) {
+		if c.stdinTaken {
+			return nil, Usagef("two inputs are both standard input; name a file for one of them")
+		}
+		if c.stdinTaken = true; isTerminal(os.Stdin) {
 			return nil, Usagef("no input; name a file or pipe a table in. Usage: %s %s; see %[1]s --help", c.name, c.synopsis())
 		}
 		return os.Stdin, nil
@@ -116,9 +122,11 @@ func (in *Input) NeedFeatures() error {
 }
 
 // EachBatch calls do with each batch as it arrives.
-func (in *Input) EachBatch(do func(*matio.Batch) error) error {
+func (in *Input) EachBatch(do func(*matio.Batch) error) error { return eachBatch(in.Read, do) }
+
+func eachBatch(read func() (*matio.Batch, error), do func(*matio.Batch) error) error {
 	for {
-		batch, err := in.Read()
+		batch, err := read()
 		if errors.Is(err, io.EOF) {
 			return nil
 		}
@@ -129,103 +137,4 @@ func (in *Input) EachBatch(do func(*matio.Batch) error) error {
 			return err
 		}
 	}
-}
-
-// EachGroup calls work with all the rows of each group, several small groups at
-// a time, and then the functions that it returns, in order. Errors name the group.
-func (in *Input) EachGroup(work func(group *matio.Batch) (deliver func() error, err error)) error {
-	var queue parallel.Queue
-	for {
-		group, err := in.readWholeGroup()
-		if err != nil {
-			return drain(&queue, err)
-		}
-		if err := in.enqueue(&queue, group, func() (func() error, error) { return work(group) }); err != nil {
-			return err
-		}
-	}
-}
-
-// drain ends a queue when reading has stopped with cause.
-func drain(queue *parallel.Queue, cause error) error {
-	if err := queue.Wait(); err != nil || errors.Is(cause, io.EOF) {
-		return err
-	}
-	return cause
-}
-
-// enqueue starts a group's job. A large group keeps all cores busy by itself,
-// and is finished before more is read.
-func (in *Input) enqueue(queue *parallel.Queue, group *matio.Batch, job parallel.Job) error {
-	err := queue.Go(func() (func() error, error) {
-		deliver, err := job()
-		return deliver, in.InGroup(group, err)
-	})
-	if err == nil && (featureBytes(group) > smallWork || len(in.GroupColumns()) == 0) {
-		err = queue.Wait()
-	}
-	return err
-}
-
-func featureBytes(batch *matio.Batch) int64 {
-	if batch.Features == nil {
-		return 0
-	}
-	n, p := batch.Features.Dims()
-	return 8 * int64(n) * int64(p)
-}
-
-// readWholeGroup reads the next group, or refuses one that memory cannot hold.
-func (in *Input) readWholeGroup() (*matio.Batch, error) {
-	limit := AvailableMemory() / 10 * 7
-	group, err := in.ReadGroup(limit)
-	if err == nil && featureBytes(group) > limit {
-		return nil, fmt.Errorf("this needs all rows in memory, and they take more than the %s at hand; use fewer rows, or --by to split them", Size(limit))
-	}
-	return group, err
-}
-
-// GroupColumns returns the columns that delimit groups.
-func (in *Input) GroupColumns() []matio.Column {
-	var columns []matio.Column
-	for _, column := range in.Schema().Carried() {
-		if column.Role == matio.Group {
-			columns = append(columns, column)
-		}
-	}
-	return columns
-}
-
-// GroupKey returns a group's values of GroupColumns, each repeated for rows rows.
-func (in *Input) GroupKey(group *matio.Batch, rows int) []matio.Vector {
-	var key []matio.Vector
-	for i, column := range in.Schema().Carried() {
-		if column.Role == matio.Group {
-			key = append(key, group.Carried[i].Take(make([]int, rows)))
-		}
-	}
-	return key
-}
-
-// GroupName describes a group, as in "site=north, _trial=2"; it is empty for a
-// table without groups.
-func (in *Input) GroupName(group *matio.Batch) string {
-	var parts []string
-	for i, column := range in.Schema().Carried() {
-		if column.Role == matio.Group {
-			parts = append(parts, column.Name+"="+group.Carried[i].Text(0))
-		}
-	}
-	return strings.Join(parts, ", ")
-}
-
-// InGroup puts the group's name, if it has one, before an error.
-func (in *Input) InGroup(group *matio.Batch, err error) error {
-	if err == nil || errors.As(err, new(*matio.Error)) {
-		return err
-	}
-	if name := in.GroupName(group); name != "" {
-		return fmt.Errorf("%s: %w", name, err)
-	}
-	return err
 }

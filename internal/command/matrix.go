@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
+	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
@@ -19,20 +22,61 @@ type Matrix struct {
 	Names []string
 	// Named is false when the file had no header.
 	Named bool
+
+	file string
+}
+
+// ByPosition reports whether the matrix's names say nothing about the features
+// of schema: one of them has no header, or the names are those that R and pandas
+// make up for a bare matrix.
+func (m *Matrix) ByPosition(schema matio.Schema) bool {
+	countsFrom := func(prefix string, first int) bool {
+		for j, name := range m.Names {
+			if name != prefix+strconv.Itoa(first+j) {
+				return false
+			}
+		}
+		return !slices.Contains(schema.Features(), m.Names[0])
+	}
+	return !m.Named || schema.NoHeader || countsFrom("V", 1) || countsFrom("X", 1) || countsFrom("", 0)
+}
+
+// For returns the matrix of the features of schema, in their order.
+func (m *Matrix) For(schema matio.Schema) (*mat.SymDense, error) {
+	features := schema.Features()
+	if m.ByPosition(schema) || slices.Equal(features, m.Names) {
+		if len(features) != len(m.Names) {
+			return nil, fmt.Errorf("the matrix in %s is %d×%[2]d, but the input has %s; give the matrix of those, or choose them with --fields", m.file, len(m.Names), Count(len(features), "feature"))
+		}
+		return m.SymDense, nil
+	}
+	places := make([]int, len(features))
+	for j, name := range features {
+		if places[j] = slices.Index(m.Names, name); places[j] < 0 {
+			return nil, fmt.Errorf("the matrix in %s has no column %s; give it the input's names, or no header", m.file, name)
+		}
+	}
+	var part mat.SymDense
+	part.SubsetSym(m.SymDense, places)
+	return &part, nil
 }
 
 // ReadMatrix reads a file that holds one matrix, and checks it.
 func (c *Context) ReadMatrix(name string) (*Matrix, error) {
-	in, err := c.OpenTable(name, matio.Options{})
+	file, err := c.OpenFile(name)
+	if err != nil {
+		return nil, err
+	}
+	return c.ReadMatrixFrom(name, file, file)
+}
+
+// ReadMatrixFrom is ReadMatrix for an open file, which it reads through r and closes.
+func (c *Context) ReadMatrixFrom(name string, file *os.File, r io.Reader) (*Matrix, error) {
+	in, err := c.newInput(name, file, r, matio.Options{})
 	if err != nil {
 		return nil, err
 	}
 	defer in.Close()
-	return in.ReadMatrix()
-}
-
-// ReadMatrix reads the whole input as one matrix, and checks it.
-func (in *Input) ReadMatrix() (*Matrix, error) {
 	in.silent = true
 	rows, err := in.readWholeGroup()
 	if err != nil {
@@ -44,7 +88,7 @@ func (in *Input) ReadMatrix() (*Matrix, error) {
 		return nil, err
 	}
 	schema := in.Schema()
-	m := &Matrix{Names: schema.Features(), Named: !schema.NoHeader}
+	m := &Matrix{Names: schema.Features(), Named: !schema.NoHeader, file: name}
 	if m.SymDense, err = Symmetric(rows, m.Names); err != nil {
 		return nil, fmt.Errorf("%s: %w", in.name, err)
 	}
@@ -82,10 +126,10 @@ func Symmetric(rows *matio.Batch, names []string) (*mat.SymDense, error) {
 	return mat.NewSymDense(p, a.RawMatrix().Data[:p*p]), nil
 }
 
-// MatrixTable starts an output of one matrix for each group of in, stacked.
-func (c *Context) MatrixTable(in *Input) *Table {
-	schema := in.Schema()
-	groups := in.GroupColumns()
+// MatrixTable starts an output of one matrix for each group of a table with
+// this schema, stacked.
+func (c *Context) MatrixTable(schema matio.Schema) *Table {
+	groups := groupColumns(schema)
 	return c.NewTable(matio.Schema{
 		Columns:  append(groups, Columns(matio.Feature, schema.Features()...)...),
 		NoHeader: schema.NoHeader && len(groups) == 0,

@@ -50,6 +50,15 @@ func (m *messages) note(topic, text string) {
 	m.held = append(m.held, text)
 }
 
+// Resultf describes a result: at once under -v, and else as the summary.
+func (m *messages) Resultf(format string, args ...any) {
+	if m.verbose {
+		m.Verbosef(format, args...)
+	} else {
+		m.Summaryf(format, args...)
+	}
+}
+
 // Verbosef says something under -v.
 func (m *messages) Verbosef(format string, args ...any) {
 	if m.verbose {

@@ -101,6 +101,12 @@ func (s standardOutput) Write(p []byte) (int, error) {
 // Output returns the destination of results that are not a table.
 func (c *Context) Output() io.Writer { return c.output.Writer }
 
+// DiscardOutput leaves the file of -o as it was, though the command succeeds.
+func (c *Context) DiscardOutput() { c.output = &output{Writer: io.Discard} }
+
+// PreferText makes CSV the default output, even for Arrow input.
+func (c *Context) PreferText() { c.arrowInput = false }
+
 // OutputIsTerminal reports whether results go to a terminal.
 func (c *Context) OutputIsTerminal() bool { return c.output.terminal }
 
@@ -179,6 +185,18 @@ func (t *Table) do(step func() error) error {
 	err := step()
 	t.err = cmp.Or(err, t.err)
 	return err
+}
+
+// CheckNames refuses an output in which two columns have one name.
+func CheckNames(columns []matio.Column) error {
+	seen := make(map[string]bool, len(columns))
+	for _, column := range columns {
+		if seen[column.Name] {
+			return fmt.Errorf("the input already has a column %s, which this step adds; rename it or leave it out", column.Name)
+		}
+		seen[column.Name] = true
+	}
+	return nil
 }
 
 // Columns returns new columns with one role.

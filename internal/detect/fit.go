@@ -2,7 +2,9 @@ package detect
 
 import (
 	"cmp"
+	"maps"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -36,11 +38,22 @@ type Recipe struct {
 
 // Standardize returns the recipe's options, with the centre and scale of x.
 func (r Recipe) Standardize(x mat.Matrix) (shrink.Options, error) {
+	return shrink.Standardize(x, r.Centering, r.Scaling, r.FitOptions())
+}
+
+// FitOptions returns the options with the ρ that the estimator implies.
+func (r Recipe) FitOptions() shrink.Options {
 	if r.Estimator == ML {
 		r.Rho = shrink.FixedRho(0)
 	}
-	return shrink.Standardize(x, r.Centering, r.Scaling, r.Options)
+	return r.Options
 }
+
+// Centers reports whether the recipe finds a centre.
+func (r Recipe) Centers() bool { return r.Centering != "" && r.Centering != shrink.CenterNone }
+
+// Scales reports whether the recipe finds a scale.
+func (r Recipe) Scales() bool { return r.Scaling != "" && r.Scaling != shrink.ScaleNone }
 
 func (r Recipe) estimate(x mat.Matrix) (*Fit, error) {
 	opts, err := r.Standardize(x)
@@ -160,4 +173,18 @@ func (f *Fit) Model(features []string, thresholds bool) (model *Model, err error
 		model.Reference, err = f.trainingScores(f.LeftOutScore)
 	}
 	return model, err
+}
+
+// DrawRows returns k of the numbers below n, in ascending order, by Floyd's
+// method. The same seed and trial give the same ones in every release.
+func DrawRows(n, k int, seed, trial uint64) []int {
+	random, drawn := rand.New(rand.NewPCG(seed, trial)), make(map[int]bool, k)
+	for top := n - k; top < n; top++ {
+		row := random.IntN(top + 1)
+		if drawn[row] {
+			row = top
+		}
+		drawn[row] = true
+	}
+	return slices.Sorted(maps.Keys(drawn))
 }

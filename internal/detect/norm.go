@@ -79,18 +79,3 @@ func (f *Fit) Normalized(norm Norm, inverse bool) (*mat.SymDense, error) {
 	}
 	return matrix, nil
 }
-
-// SquaredError returns ‖A − B‖² in the Frobenius norm, with both scaled to trace p.
-func SquaredError(a, b *mat.SymDense) (sum float64) {
-	p := a.SymmetricDim()
-	scaleA, scaleB := float64(p)/mat.Trace(a), float64(p)/mat.Trace(b)
-	rawA, rawB := a.RawSymmetric(), b.RawSymmetric()
-	for i := range p {
-		rowB := rawB.Data[i*rawB.Stride:][i:p]
-		for j, x := range rawA.Data[i*rawA.Stride:][i:p] {
-			difference := scaleA*x - scaleB*rowB[j]
-			sum += float64(min(j+1, 2)) * difference * difference // twice off the diagonal
-		}
-	}
-	return sum
-}

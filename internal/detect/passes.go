@@ -35,10 +35,10 @@ func (p *Pass) Add(x *mat.Dense) error {
 
 // End ends the round, once the pass covers all rows. It returns the fit if
 // that has converged, and otherwise nil.
-func (p *Pass) End(rounds *shrink.Rounds, estimator Estimator) (*Fit, error) {
+func (p *Pass) End(rounds *shrink.Rounds, estimator Estimator, opts shrink.Options) (*Fit, error) {
 	estimate, err := rounds.Advance(p.Sum)
 	if estimate == nil {
 		return nil, err
 	}
-	return &Fit{Estimate: estimate, Estimator: estimator, seen: p.Scores}, nil
+	return &Fit{Estimate: estimate, Estimator: estimator, Options: opts, seen: p.Scores}, nil
 }

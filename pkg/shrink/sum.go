@@ -114,7 +114,7 @@ func (s *Sum) fill(block *linalg.Block, lengths []float64, x linalg.Matrix, work
 			}
 		}
 		block.SetRow(i, 1/math.Sqrt(q), row)
-		if r.rule.kind == calibratedRule {
+		if r.rule.kind == calibratedRule || r.atIdentity() { // a first sum serves any rule
 			w := squaredLength(row) / q
 			weightSquares += w * w
 		}

@@ -1,0 +1,152 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tylerkit/tylerkit/internal/command"
+	"github.com/tylerkit/tylerkit/pkg/matio"
+)
+
+// labels finds and decodes the label of each score.
+type labels struct {
+	column, file, positive string
+
+	dropMissing bool
+	naValues    []string
+	dropped     int
+	place       int    // among the carried columns of the batch that has the labels
+	name        string // of that column
+
+	// From a file: its rows, and how many each trial and estimator has used.
+	rows    *matio.Batch
+	used    map[string]int
+	repeats []int // the places of _trial and _estimator among the input's carried columns
+	inParts bool  // other groups share the labels between them
+}
+
+func (l *labels) open(c *command.Context, in *command.Input) error {
+	l.dropMissing, l.naValues = c.Options.Missing == matio.MissingDrop, c.Options.NAValues
+	if l.file == "" {
+		if !l.find(in.Schema()) {
+			return errors.New("the input has no label column; name one with --label, here or in the first step of the pipeline, or give --labels FILE")
+		}
+		return nil
+	}
+	l.used = map[string]int{}
+	for i, column := range in.Schema().Carried() {
+		if column.Name == "_trial" || column.Name == "_estimator" {
+			l.repeats = append(l.repeats, i)
+		}
+	}
+	l.inParts = len(in.GroupColumns()) > len(l.repeats)
+	return l.readFile(c)
+}
+
+func (l *labels) find(schema matio.Schema) bool {
+	if l.place = schema.FindLabel(); l.place >= 0 {
+		l.name = schema.Carried()[l.place].Name
+	}
+	return l.place >= 0
+}
+
+func (l *labels) readFile(c *command.Context) error {
+	file, err := c.OpenTable(l.file, matio.Options{Label: l.column})
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	schema := file.Schema()
+	found := l.find(schema)
+	if !found && len(schema.Features()) != 1 && len(schema.Columns) != 1 {
+		return fmt.Errorf("%s has no label column; name one with --label", l.file)
+	}
+	if found {
+		if err := file.Select(nil); err != nil {
+			return err
+		}
+	}
+	if l.rows, err = file.Reader.ReadGroup(0); err != nil || found {
+		return err
+	}
+	if l.place, l.name = 0, schema.Columns[0].Name; l.rows.Features != nil {
+		l.name, l.rows.Carried = schema.Features()[0], []matio.Vector{matio.Floats(l.rows.Features.RawMatrix().Data[:l.rows.Len()])}
+	}
+	return nil
+}
+
+// split returns a group's scores of anomalies, and of normal rows.
+func (l *labels) split(group *matio.Batch) (positives, negatives []float64, err error) {
+	source := group
+	if l.rows != nil {
+		var key []matio.Vector
+		for _, i := range l.repeats {
+			key = append(key, group.Carried[i])
+		}
+		text := command.KeyText(key, 0)
+		lo := l.used[text]
+		if l.used[text] += group.Len(); l.used[text] > l.rows.Len() || !l.inParts && group.Len() != l.rows.Len() {
+			return nil, nil, l.mismatch(l.used[text])
+		}
+		source = l.rows.Slice(lo, l.used[text])
+	}
+	for i := range group.Len() {
+		positive, known, err := l.decode(source.Carried[l.place], i)
+		switch score := group.Features.At(i, 0); {
+		case err != nil:
+			return nil, nil, source.ErrorAt(i, l.name, err)
+		case !known && l.dropMissing:
+			l.dropped++
+		case !known:
+			return nil, nil, source.ErrorAt(i, l.name, errors.New("the label is missing; use --na drop to leave such rows out"))
+		case positive:
+			positives = append(positives, score)
+		default:
+			negatives = append(negatives, score)
+		}
+	}
+	return positives, negatives, nil
+}
+
+func (l *labels) mismatch(scores int) error {
+	return fmt.Errorf("%s has %s for %s; they are matched row by row, and a step such as detrend --causal drops rows, so keep the labels in the table instead",
+		l.file, command.Count(l.rows.Len(), "label"), command.Count(scores, "score"))
+}
+
+func (l *labels) decode(column matio.Vector, row int) (positive, known bool, err error) {
+	number, isNumber := column.Float(row)
+	if isNumber && l.positive == "" && l.naValues == nil && (number == 0 || number == 1) {
+		return number == 1, true, nil
+	}
+	text := strings.TrimSpace(column.Text(row))
+	word := strings.ToLower(text)
+	switch {
+	case text == l.positive && text != "":
+		return true, true, nil
+	case slices.Contains([]string{"", "na", "n/a", "#n/a", "nan", "null"}, word) || slices.Contains(l.naValues, text):
+		return false, false, nil
+	case l.positive != "":
+		wanted, err := strconv.ParseFloat(l.positive, 64)
+		return err == nil && isNumber && number == wanted, true, nil
+	case isNumber && number == 1 || word == "true" || word == "yes":
+		return true, true, nil
+	case isNumber && number == 0 || word == "false" || word == "no":
+		return false, true, nil
+	}
+	return false, false, fmt.Errorf("the label %q is not 0/1, true/false or yes/no; say which value marks an anomaly with --positive", text)
+}
+
+func (l *labels) finish(c *command.Context) error {
+	for _, used := range l.used {
+		if used != l.rows.Len() {
+			return l.mismatch(used)
+		}
+	}
+	if l.dropped > 0 {
+		c.Notef("dropped %s with a missing label", command.Count(l.dropped, "row"))
+	}
+	return nil
+}

@@ -1,0 +1,108 @@
+// Roc judges scores against labels.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tylerkit/tylerkit/internal/command"
+	"github.com/tylerkit/tylerkit/internal/detect"
+	"github.com/tylerkit/tylerkit/pkg/matio"
+)
+
+type roc struct {
+	auc    bool
+	score  string
+	level  float64
+	labels labels
+}
+
+func main() {
+	r := &roc{level: 0.9}
+	command.Main(command.Command{
+		Name:    "roc",
+		Summary: "judge scores against labels",
+		Description: `Prints the ROC curve, threshold,fpr,tpr: a row is flagged when its score is at least the threshold,
+			so a higher score always means an anomaly. Over trials it prints the mean curve and its envelope,
+			fpr,tpr,tpr_lo,tpr_hi. Labels are 0/1, true/false or yes/no; any other coding needs --positive.`,
+		Examples: []command.Example{
+			{Purpose: "the area under the curve, with DeLong's 95% interval", Line: "detrend sensors.csv | score | roc --auc"},
+			{Purpose: "compare estimators on small training sets", Line: "score --train 200 --trials 50 --estimator tyler,lw log.csv | roc | chart"},
+		},
+		Flags: []command.Flag{
+			command.Switch(&r.auc, "auc", "print the area under the curve instead, with its interval"),
+			command.String(&r.score, "score COL", "the column of scores").WithDefault("score"),
+			command.String(&r.labels.column, "label COL", "the column of labels").WithDefault("label, anomaly, is_anomaly or outlier"),
+			command.String(&r.labels.file, "labels FILE", "take the labels from FILE, row by row"),
+			command.String(&r.labels.positive, "positive VALUE", "the label of an anomaly; all others are normal"),
+			command.Share(&r.level, "level SHARE", "the share of trials in the envelope; if given, the level of DeLong's interval too"),
+		},
+		Run: r.run,
+	})
+}
+
+func (r *roc) run(c *command.Context) error {
+	if r.labels.file == "" {
+		c.Options.Label = r.labels.column
+	}
+	if _, err := strconv.Atoi(r.score); err == nil {
+		c.Options.Fields, r.score = []string{r.score}, ""
+	}
+	in, err := c.Open()
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	if err := r.selectScore(in); err != nil {
+		return err
+	}
+	if err := r.labels.open(c, in); err != nil {
+		return err
+	}
+
+	out := newReport(c, in, r)
+	// Labels from a file are taken in the order of the groups, so these come one by one.
+	err = in.EachGroup(func(group *matio.Batch) (func() error, error) {
+		return func() error {
+			positives, negatives, err := r.labels.split(group)
+			if err != nil {
+				return err
+			}
+			curve, err := detect.NewCurve(positives, negatives)
+			if err != nil {
+				return err
+			}
+			return out.add(group, curve)
+		}, nil
+	})
+	if err == nil {
+		err = r.labels.finish(c)
+	}
+	if err != nil {
+		return err
+	}
+	return out.finish()
+}
+
+// selectScore makes the scores the only feature, so that nothing else is parsed.
+func (r *roc) selectScore(in *command.Input) error {
+	schema, name := in.Schema(), strings.TrimPrefix(r.score, "_")
+	if name == "" {
+		name = "score"
+	}
+	for _, spelling := range []string{r.score, name, "_" + name} {
+		if spelling != "" && slices.ContainsFunc(schema.Columns, func(c matio.Column) bool { return c.Name == spelling }) {
+			return in.Select([]string{spelling})
+		}
+	}
+	switch {
+	case r.score != "":
+		return fmt.Errorf("--score %s: the input has no such column; check the name", r.score)
+	case len(schema.Features()) != 1:
+		return errors.New("the input has no column named score; pipe it through score first, or name the column with --score")
+	}
+	return nil
+}

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tylerkit/tylerkit/internal/command"
+	"github.com/tylerkit/tylerkit/internal/detect"
+	"github.com/tylerkit/tylerkit/pkg/matio"
+)
+
+// A report writes curves or their areas: each group's at once, or at the end
+// their summaries over trials.
+type report struct {
+	context *command.Context
+	in      *command.Input
+	table   *command.Table
+	trials  *command.Trials[detect.Trial]
+	auc     bool
+	level   float64
+}
+
+func newReport(c *command.Context, in *command.Input, r *roc) *report {
+	out := &report{context: c, in: in, trials: command.NewTrials[detect.Trial](in), auc: r.auc, level: r.level}
+	names := []string{"threshold", "fpr", "tpr"}
+	switch repeated := out.trials.Repeated; {
+	case r.auc && repeated:
+		names = []string{"auc", "auc_lo", "auc_hi", "positives", "negatives", "width"}
+	case r.auc:
+		names = []string{"auc", "auc_lo", "auc_hi", "positives", "negatives"}
+	case repeated:
+		names = []string{"fpr", "tpr", "tpr_lo", "tpr_hi"}
+	}
+	if !out.trials.Repeated && !c.Given("level") {
+		out.level = 0.95
+	}
+	out.table = c.NewTable(matio.Schema{Columns: slices.Concat(out.trials.Columns, command.Columns(matio.Carried, names...))})
+	return out
+}
+
+func (r *report) add(group *matio.Batch, curve *detect.Curve) error {
+	if r.trials.Repeated {
+		r.trials.Add(group, curve.Trial())
+		return nil
+	}
+	key, area := r.in.GroupKey(group, 1), curve.AUC()
+	r.context.Resultf("AUC %.4f, from %d positive and %d negative rows", area, curve.Positives, curve.Negatives)
+	if !r.auc {
+		return r.write(key, matio.Floats(curve.Thresholds), matio.Floats(curve.FPR), matio.Floats(curve.TPR))
+	}
+	lo, hi := curve.DeLong(r.level)
+	return r.write(key, number(area), number(lo), number(hi), count(float64(curve.Positives)), count(float64(curve.Negatives)))
+}
+
+func (r *report) finish() error {
+	for _, set := range r.trials.Sets {
+		e := detect.NewEnvelope(set.Results, r.level)
+		columns := []matio.Vector{number(e.AUC.Mean), number(e.AUC.Lo), number(e.AUC.Hi), count(e.Positives), count(e.Negatives), number(e.Width)}
+		if !r.auc {
+			var mean, lo, hi []float64
+			for _, band := range e.TPR {
+				mean, lo, hi = append(mean, band.Mean), append(lo, band.Lo), append(hi, band.Hi)
+			}
+			columns = []matio.Vector{matio.Floats(e.FPR), matio.Floats(mean), matio.Floats(lo), matio.Floats(hi)}
+		}
+		if err := r.write(set.Key, columns...); err != nil {
+			return err
+		}
+		r.context.Summaryf("%s of %s", command.Count(len(r.trials.Sets), "envelope"), command.Count(len(set.Results), "trial"))
+	}
+	return nil
+}
+
+func (r *report) write(key []matio.Vector, columns ...matio.Vector) error {
+	return r.table.Write(&matio.Batch{Carried: append(command.Repeat(key, columns[0].Len()), columns...)})
+}
+
+func number(x float64) matio.Vector { return matio.Floats([]float64{x}) }
+
+func count(mean float64) matio.Vector { return matio.Ints([]int64{int64(math.Round(mean))}) }

@@ -1,0 +1,155 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/tylerkit/tylerkit/internal/archive"
+	"github.com/tylerkit/tylerkit/internal/command"
+	"github.com/tylerkit/tylerkit/internal/detect"
+	"github.com/tylerkit/tylerkit/pkg/matio"
+	"github.com/tylerkit/tylerkit/pkg/shrink"
+)
+
+// scoreWithModel answers each batch as it arrives.
+func scoreWithModel(c *command.Context, name string, out *output) error {
+	models, plain, err := loadModels(c, name)
+	if err != nil {
+		return err
+	}
+	if plain != nil && out.alpha > 0 {
+		return fmt.Errorf("%s is a plain matrix, and --alpha needs the training scores of a saved model; make one with tyler --save", name)
+	}
+	for _, model := range models {
+		if err := out.checkAlpha(model); err != nil {
+			return err
+		}
+	}
+	in, err := c.Open()
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	chooser, err := newChooser(models, in.Schema())
+	if err != nil {
+		return err
+	}
+	if err := matchFeatures(in, models, in.Schema().NoHeader || plain != nil && plain.ByPosition(in.Schema())); err != nil {
+		return err
+	}
+	chooser.locate(in.Schema())
+	if err := out.start(c, in.Schema(), nil); err != nil {
+		return err
+	}
+	defer out.summarize()
+	return in.EachBatch(func(batch *matio.Batch) error {
+		return chooser.eachRun(batch, func(model *detect.Model, run *matio.Batch) error {
+			result, err := out.score(model, run, nil, nil)
+			if err != nil {
+				return err
+			}
+			return out.write(result)
+		})
+	})
+}
+
+// loadModels reads a saved file, or a plain matrix as one model.
+func loadModels(c *command.Context, name string) (models []*detect.Model, plain *command.Matrix, err error) {
+	file, err := c.OpenFile(name)
+	if err != nil {
+		return nil, nil, err
+	}
+	buffered := bufio.NewReader(file)
+	head, _ := buffered.Peek(archive.HeadSize) // a fault comes up again below
+	var r io.Reader = buffered
+	if _, err := file.Seek(-int64(buffered.Buffered()), io.SeekCurrent); err == nil {
+		r = file // which spares a copy of it
+	}
+	if archive.Recognize(head) {
+		defer func() { _ = file.Close() }()
+		if models, err = detect.LoadModels(r); err != nil {
+			err = fmt.Errorf("%s: %w", name, err)
+		}
+		return models, nil, err
+	}
+	if plain, err = c.ReadMatrixFrom(name, file, r); err != nil {
+		return nil, nil, err
+	}
+	return []*detect.Model{{Covariance: shrink.NewCovariance(plain), Features: plain.Names}}, plain, nil
+}
+
+// matchFeatures makes the model's features those of the input.
+func matchFeatures(in *command.Input, models []*detect.Model, byPosition bool) error {
+	wanted, schema := models[0].Features, in.Schema()
+	if !byPosition {
+		if err := in.Select(wanted); err != nil {
+			return fmt.Errorf("%w; the model needs every feature that it was fitted on, so add or rename the column, or fit again", err)
+		}
+		return nil
+	}
+	if len(schema.Features()) != len(wanted) {
+		return fmt.Errorf("the model has %s and the input %d, and without names they are matched by position; choose the columns with --fields", command.Count(len(wanted), "feature"), len(schema.Features()))
+	}
+	for _, model := range models {
+		if !schema.NoHeader {
+			model.Features = schema.Features()
+		}
+	}
+	return nil
+}
+
+// A chooser finds each row's model, in a file with one for each group.
+type chooser struct {
+	names  []string // of the group columns
+	places []int    // of those, among the carried columns
+	byKey  map[string]*detect.Model
+}
+
+func newChooser(models []*detect.Model, schema matio.Schema) (*chooser, error) {
+	c := &chooser{names: models[0].GroupColumns, byKey: map[string]*detect.Model{}}
+	for _, name := range c.names {
+		if schema.FindCarried(name) < 0 {
+			return nil, fmt.Errorf("the model has a fit for each %s; the input needs that column, carried with --by %[1]s or --keep %[1]s", name)
+		}
+	}
+	for _, model := range models {
+		var key []matio.Vector
+		for _, value := range model.GroupValues {
+			key = append(key, matio.Strings([]string{value}))
+		}
+		c.byKey[command.KeyText(key, 0)] = model
+	}
+	return c, nil
+}
+
+func (c *chooser) locate(schema matio.Schema) {
+	for _, name := range c.names {
+		c.places = append(c.places, schema.FindCarried(name))
+	}
+}
+
+// eachRun calls do for each run of rows that share a model. Groups may interleave.
+func (c *chooser) eachRun(batch *matio.Batch, do func(*detect.Model, *matio.Batch) error) error {
+	if len(c.places) == 0 {
+		return do(c.byKey[""], batch)
+	}
+	var columns []matio.Vector
+	for _, place := range c.places {
+		columns = append(columns, batch.Carried[place])
+	}
+	for lo, hi := 0, 0; lo < batch.Len(); lo = hi {
+		key := command.KeyText(columns, lo)
+		for hi++; hi < batch.Len() && command.KeyText(columns, hi) == key; {
+			hi++
+		}
+		if c.byKey[key] == nil {
+			return batch.ErrorAt(lo, strings.Join(c.names, ", "), fmt.Errorf("the model has no fit for %s; fit again with rows of that group, or filter them out", key))
+		}
+		if err := do(c.byKey[key], batch.Slice(lo, hi)); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,193 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/tylerkit/tylerkit/internal/command"
+	"github.com/tylerkit/tylerkit/internal/fit"
+	"github.com/tylerkit/tylerkit/internal/shard"
+	"github.com/tylerkit/tylerkit/pkg/matio"
+)
+
+// shardFlags drive the two steps of a fit over shards.
+type shardFlags struct {
+	place               shard.Place
+	folder, state, next string
+}
+
+func (s *shardFlags) flags() []command.Flag {
+	return []command.Flag{
+		command.Func("shard I/N", "cluster step: write the sum over shard I of N", func(text string) error {
+			index, count, _ := strings.Cut(text, "/")
+			s.place.Index, _ = strconv.Atoi(index)
+			s.place.Count, _ = strconv.Atoi(count)
+			if !s.place.Valid() {
+				return errors.New("give the shard's number, from 1, and the number of shards, as in 3/8")
+			}
+			return nil
+		}),
+		command.String(&s.folder, "merge FOLDER", "cluster step: merge FOLDER/*.sum; if converged, print the result"),
+		command.String(&s.state, "state FILE", "the state that this round starts from; none in the first"),
+		command.String(&s.next, "next FILE", "where --merge puts the next state, until it converges"),
+	}
+}
+
+func (s *shardFlags) check(c *command.Context) error {
+	if !c.Given("shard") && !c.Given("merge") && (c.Given("state") || c.Given("next")) {
+		return command.Usagef("--state and --next belong to a fit over shards; add --shard or --merge, or drop them")
+	}
+	for _, name := range []string{"center", "scale", "standardize", "by"} {
+		if c.Given(name) && (c.Given("shard") || c.Given("merge")) {
+			return command.Usagef("--%s needs all rows in one place, so a fit over shards cannot use it; prepare the shards first, as with detrend", name)
+		}
+	}
+	if c.Given("merge") && (s.next == "" || c.Files[0] != "-") {
+		return command.Usagef("--merge takes no input file, and needs --next FILE for the state of the next round")
+	}
+	return c.Exclusive("shard", "merge", "next", "rho", "truth", "tol", "max-iter", "norm", "inverse", "save", "to")
+}
+
+// load reads a state or a sum.
+func load[T any](c *command.Context, name string, read func(io.Reader) (*T, error)) (*T, error) {
+	if name == "" {
+		return nil, nil
+	}
+	file, err := c.OpenFile(name)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	value, err := read(file)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return value, nil
+}
+
+func (t *tyler) sumShard(c *command.Context) error {
+	if c.OutputIsTerminal() {
+		return command.Usagef("a sum is binary, and is not written to a terminal; use -o FILE.sum")
+	}
+	state, err := load(c, t.shards.state, shard.ReadState)
+	if err != nil {
+		return err
+	}
+	in, err := c.Open()
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	if err := in.NeedFeatures(); err != nil {
+		return err
+	}
+	p := float64(len(in.Schema().Features()))
+	if err := command.NeedMemory(5*8*p*p, fmt.Sprintf("a sum of %.0f features", p), "shards suit tall data; fit wide data with --save FILE --no-matrix"); err != nil {
+		return err
+	}
+	if fit.RhoColumn(in.Schema()) >= 0 {
+		c.Notef("a shard's _rho is not used: --merge finds rho from all rows, or takes --rho")
+	}
+	summer, err := shard.NewSummer(state, t.shards.place, in.Schema())
+	if err != nil {
+		return err
+	}
+	if err := in.EachBatch(func(batch *matio.Batch) error {
+		if batch.StartsGroup && in.Rows > batch.Len() {
+			return batch.ErrorAt(0, "", errors.New("a second group starts here, and shards make one fit; give each group its own shards"))
+		}
+		return summer.Add(batch.Features)
+	}); err != nil {
+		return err
+	}
+	c.Resultf("shard %s: %s", t.shards.place, command.Count(in.Rows, "row"))
+	return summer.Write(c.Output())
+}
+
+func (t *tyler) merge(c *command.Context) error {
+	if t.flags.Rule == "lw" {
+		return command.Usagef("--rho lw needs all rows in one place; use paper, calibrated or a number")
+	}
+	state, err := load(c, t.shards.state, shard.ReadState)
+	if err != nil {
+		return err
+	}
+	round, err := t.gather(c, state)
+	if err != nil {
+		return err
+	}
+	result, next, err := round.End()
+	if err != nil {
+		return fit.Explain(err)
+	}
+	if result == nil {
+		c.DiscardOutput()
+		c.Resultf("round %d is merged, and the fit goes on", next.Round())
+		return t.writeState(c, next)
+	}
+	fit.Report(c, result, len(next.Features))
+	if err := t.start(c, next.Schema(), nil); err != nil {
+		return err
+	}
+	write, err := t.prepare(result, nil)
+	if err != nil {
+		return err
+	}
+	// No next state is the sign that the fit is over, so an old one must go.
+	if err := os.Remove(t.shards.next); err != nil && !errors.Is(err, os.ErrNotExist) {
+		return err
+	}
+	return write()
+}
+
+// gather adds the sums of the folder one at a time, in the order of their names.
+func (t *tyler) gather(c *command.Context, state *shard.State) (round *shard.Round, err error) {
+	entries, err := os.ReadDir(t.shards.folder)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the folder %s: %w; check the name", t.shards.folder, errors.Unwrap(err))
+	}
+	settings := fmt.Sprintf("--rho %s --tol %g --max-iter %d", cmp.Or(t.flags.Rule, "paper"), cmp.Or(t.flags.Tol, 1e-8), cmp.Or(t.flags.MaxIter, 1000))
+	for _, entry := range entries {
+		name := filepath.Join(t.shards.folder, entry.Name())
+		if filepath.Ext(name) != ".sum" {
+			continue
+		}
+		sum, err := load(c, name, shard.ReadSum)
+		if err != nil {
+			return nil, err
+		}
+		if round == nil {
+			opts, err := t.flags.Options(c, sum.Schema())
+			if err != nil {
+				return nil, err
+			}
+			if round, err = shard.NewRound(state, sum, settings, opts); err != nil {
+				return nil, err
+			}
+		}
+		if err := round.Add(name, sum); err != nil {
+			return nil, err
+		}
+	}
+	if round == nil {
+		return nil, fmt.Errorf("%s holds no .sum file; write them with tyler --shard I/N -o FILE.sum", t.shards.folder)
+	}
+	return round, nil
+}
+
+func (t *tyler) writeState(c *command.Context, state *shard.State) error {
+	file, err := c.Create(t.shards.next)
+	if err != nil {
+		return err
+	}
+	if err := state.Write(file); err != nil {
+		return err
+	}
+	return file.Commit()
+}

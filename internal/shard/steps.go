@@ -1,0 +1,147 @@
+package shard
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/zeebo/xxh3"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tylerkit/tylerkit/internal/detect"
+	"github.com/tylerkit/tylerkit/pkg/matio"
+	"github.com/tylerkit/tylerkit/pkg/shrink"
+)
+
+// A Summer sums the rows of one shard.
+type Summer struct {
+	result   Sum
+	pass     detect.Pass
+	hash     *xxh3.Hasher
+	expected string // the fingerprint in the first round, if this is a later one
+}
+
+// NewSummer starts the sum of a table at a state, which is nil in the first round.
+func NewSummer(state *State, place Place, schema matio.Schema) (*Summer, error) {
+	s := &Summer{result: Sum{columns: columns{schema.Features(), schema.NoHeader}, place: place}, hash: xxh3.New()}
+	if state == nil {
+		rounds, err := shrink.NewRounds(len(s.result.Features), shrink.Options{})
+		if err != nil {
+			return nil, err
+		}
+		state = &State{rounds: rounds}
+	} else if err := state.admits("this shard", &s.result); err != nil {
+		return nil, err
+	} else {
+		s.expected = state.fingerprints[place.Index-1]
+	}
+	s.result.state = state.id
+	s.pass = detect.Pass{Sum: state.rounds.NewSum(), Scores: new(detect.Histogram)}
+	return s, nil
+}
+
+// Add adds rows.
+func (s *Summer) Add(x *mat.Dense) error {
+	for i := range x.RawMatrix().Rows {
+		_, _ = s.hash.Write(arrow.Float64Traits.CastToBytes(x.RawRowView(i))) // it cannot fail
+	}
+	return s.pass.Add(x)
+}
+
+// Write stores the sum.
+func (s *Summer) Write(w io.Writer) (err error) {
+	s.result.fingerprint = fmt.Sprintf("%x", s.hash.Sum128().Bytes())
+	if s.expected != "" && s.expected != s.result.fingerprint {
+		return fmt.Errorf("the rows of shard %s are not those of the first round; keep the shards and their order unchanged during a fit, or start it again", s.result.place)
+	}
+	if s.result.sum, err = s.pass.Sum.MarshalBinary(); err != nil {
+		return err
+	}
+	s.result.scores, s.result.counts = s.pass.Scores.Bins()
+	return s.result.write(w)
+}
+
+// admits checks that a sum has the state's features and number of shards.
+func (s *State) admits(name string, sum *Sum) error {
+	if sum.place.Count != len(s.fingerprints) {
+		return fmt.Errorf("%s is one of %d shards, but the fit has %d; remove what is left of another fit", name, sum.place.Count, len(s.fingerprints))
+	}
+	if !slices.Equal(sum.Features, s.Features) {
+		return fmt.Errorf("%s does not have the same features, in the same order, as the other shards; choose them by name with --fields", name)
+	}
+	return nil
+}
+
+// A Round merges the sums made at one state.
+type Round struct {
+	state *State
+	pass  detect.Pass
+	part  *shrink.Sum
+	names []string          // by shard: the file that has been merged
+	seen  map[string]string // by fingerprint: likewise
+}
+
+// NewRound starts the merge at a state. In the first round that is nil, and any
+// one sum and opts stand in for it. settings describe opts, and must not change.
+func NewRound(state *State, sample *Sum, settings string, opts shrink.Options) (*Round, error) {
+	if state == nil {
+		rounds, err := shrink.NewRounds(len(sample.Features), opts)
+		if err != nil {
+			return nil, err
+		}
+		state = &State{columns: sample.columns, rounds: rounds, settings: settings, fingerprints: make([]string, sample.place.Count)}
+	}
+	if settings != state.settings {
+		return nil, fmt.Errorf("the fit began with %s, and now has %s; give every merge the same flags, or start again", state.settings, settings)
+	}
+	return &Round{
+		state: state, pass: detect.Pass{Sum: state.rounds.NewSum(), Scores: new(detect.Histogram)}, part: state.rounds.NewSum(),
+		names: make([]string, len(state.fingerprints)), seen: map[string]string{},
+	}, nil
+}
+
+// Add merges the sum from the file of this name.
+func (r *Round) Add(name string, sum *Sum) error {
+	if sum.state != r.state.id {
+		return fmt.Errorf("%s is stale: it was not made at the state of round %d; sum shard %s again with the same --state as this merge", name, r.state.Round()+1, sum.place)
+	}
+	if err := r.state.admits(name, sum); err != nil {
+		return err
+	}
+	i := sum.place.Index - 1
+	switch {
+	case r.names[i] != "":
+		return fmt.Errorf("shard %s is doubled, in %s and %s; remove one", sum.place, r.names[i], name)
+	case r.seen[sum.fingerprint] != "":
+		return fmt.Errorf("%s and %s are sums of the same rows; list each shard once", r.seen[sum.fingerprint], name)
+	}
+	if err := r.part.UnmarshalBinary(sum.sum); err != nil {
+		return fmt.Errorf("%s: %w", name, sumFormat.Damaged(err))
+	}
+	r.names[i], r.seen[sum.fingerprint], r.state.fingerprints[i] = name, name, sum.fingerprint
+	for bin, score := range sum.scores {
+		r.pass.Scores.Add(score, sum.counts[bin])
+	}
+	return r.pass.Sum.Merge(r.part)
+}
+
+// End returns the next state and, if that has converged, the fit.
+func (r *Round) End() (*detect.Fit, *State, error) {
+	var missing []string
+	for i, name := range r.names {
+		if name == "" {
+			missing = append(missing, strconv.Itoa(i+1))
+		}
+	}
+	if len(missing) > 10 {
+		missing = append(missing[:10], "more")
+	}
+	if missing != nil {
+		return nil, nil, fmt.Errorf("of %d shards, the sum is missing for %s; sum them with --shard, and merge again", len(r.names), strings.Join(missing, ", "))
+	}
+	fit, err := r.pass.End(r.state.rounds, detect.Tyler, shrink.Options{})
+	return fit, r.state, err
+}
