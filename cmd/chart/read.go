@@ -1,11 +1,14 @@
 package main
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/tylerkit/tylerkit/internal/chart"
@@ -25,18 +28,58 @@ func (d *drawing) read(c *command.Context) ([]*chart.Table, error) {
 	room := command.AvailableMemory() / 5 // a figure holds several copies of what it draws
 	tables := make([]*chart.Table, len(c.Files))
 	for i, file := range c.Files {
-		in, err := c.OpenTable(file, c.Options)
-		if err != nil {
-			return nil, err
-		}
-		tables[i] = chart.NewTable(names[i], in.Schema())
-		err = fill(c, tables[i], in.Reader, &room)
-		in.Close()
-		if err != nil {
+		var err error
+		if tables[i], err = readTable(c, file, names[i], d.options.Kind.OfResults(), &room); err != nil {
 			return nil, err
 		}
 	}
 	return tables, nil
+}
+
+func readTable(c *command.Context, path, name string, summaries bool, room *int64) (*chart.Table, error) {
+	file, err := c.OpenFile(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	options := c.Options
+	if path != "-" {
+		options.Name = path
+	}
+
+	// A summary is small, so its columns can be looked at before it is read.
+	const largestSummary = 4 << 20
+	head, err := io.ReadAll(io.LimitReader(file, largestSummary))
+	if err != nil {
+		return nil, fmt.Errorf("cannot read %s: %w", name, err)
+	}
+	if len(head) < largestSummary && options.Fields == nil && summaries {
+		options.Keep = slices.Concat(options.Keep, mayBeEmpty(head, options))
+	}
+	reader, err := matio.NewReader(io.MultiReader(bytes.NewReader(head), file), options)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = reader.Close() }()
+	table := chart.NewTable(name, reader.Schema())
+	return table, fill(c, table, reader, room)
+}
+
+// mayBeEmpty returns the columns that mse and tails leave empty where there is
+// nothing to measure. Once carried, their empty cells are no error.
+func mayBeEmpty(table []byte, options matio.Options) []string {
+	reader, err := matio.NewReader(bytes.NewReader(table), options)
+	if err != nil {
+		return nil // the second reading reports it
+	}
+	defer func() { _ = reader.Close() }()
+	switch features := reader.Schema().Features(); {
+	case slices.Contains(features, "mse") && slices.Contains(features, "se"):
+		return []string{"se"}
+	case slices.Contains(features, "lilliefors") && slices.Contains(features, "df"):
+		return features
+	}
+	return nil
 }
 
 // fill reads all rows into the table, and takes their bytes off room.
@@ -91,20 +134,24 @@ func legendNames(files []string) []string {
 	return names
 }
 
+// labels says which rows are anomalous. A missing label is not shaded.
 func (d *drawing) labels(cells matio.Vector) ([]bool, error) {
 	anomalous := make([]bool, cells.Len())
+	wanted, notNumber := strconv.ParseFloat(cmp.Or(d.positive, "1"), 64)
 	for i := range anomalous {
-		text := cells.Text(i)
-		if d.positive != "" {
-			anomalous[i] = text == d.positive
+		number, isNumber := cells.Float(i)
+		if isNumber && notNumber == nil && (number == wanted || number == 0) {
+			anomalous[i] = number == wanted
 			continue
 		}
-		switch strings.ToLower(text) {
-		case "1", "1.0", "true", "yes":
+		text := strings.TrimSpace(cells.Text(i))
+		switch word := strings.ToLower(text); {
+		case d.positive != "":
+			anomalous[i] = text == d.positive
+		case word == "true" || word == "yes":
 			anomalous[i] = true
-		case "0", "0.0", "false", "no":
-		default:
-			return nil, fmt.Errorf("%q is not 0 or 1; name the anomalous label with --positive", text)
+		case !slices.Contains([]string{"false", "no", "", "na", "n/a", "#n/a", "nan", "null"}, word):
+			return nil, fmt.Errorf("%q is not 0/1, true/false or yes/no; say which value marks an anomaly with --positive", text)
 		}
 	}
 	return anomalous, nil

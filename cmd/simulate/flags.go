@@ -76,7 +76,7 @@ func (s *simulation) setShape(c *command.Context) (names []string, err error) {
 		return s.readShape(c)
 	}
 
-	const columnBytes = 400 // a name, and what the writer keeps for it
+	const columnBytes = 800 // a name, and what the Arrow writer keeps for it
 	numbers := float64(min(factors, s.p) + 2*runtime.GOMAXPROCS(0))
 	if err := command.NeedMemory(float64(s.p)*(columnBytes+8*numbers), fmt.Sprintf("-p %d with --shape %s", s.p, s.shape), "use fewer features"); err != nil {
 		return nil, err

@@ -50,7 +50,7 @@ func run(c *command.Context) error {
 	tested, rejected := 0, 0
 	return in.EachGroup(func(group *matio.Batch) (func() error, error) {
 		if group.Len() < elliptical.MinRows && len(in.GroupColumns()) == 0 {
-			return nil, fmt.Errorf("tails cannot be measured on %s; give %d or more", command.Count(group.Len(), "row"), elliptical.MinRows)
+			return nil, fmt.Errorf("the input has only %s; give %d or more", command.Count(group.Len(), "row"), elliptical.MinRows)
 		}
 		results, faults := mat.NewDense(len(names), len(measures), nil), make([]error, len(names))
 		scratch := make([][]float64, parallel.Workers(len(names)))

@@ -24,6 +24,9 @@ const (
 	Interval  Kind = "interval"
 )
 
+// OfResults reports whether the kind may draw a command's results, not rows of data.
+func (k Kind) OfResults() bool { return slices.Contains([]Kind{"", ROC, MSE, Interval, Heatmap}, k) }
+
 // Options say how to draw. The zero value chooses everything from the tables.
 type Options struct {
 	Kind   Kind
@@ -59,10 +62,10 @@ type builder struct {
 func Build(tables []*Table, options Options) (*Figure, error) {
 	b := builder{&Figure{Kind: options.Kind}, options, tables, map[*Table][]bool{}}
 	for _, t := range tables {
-		if len(t.features()) == 0 {
+		if len(t.features()) == 0 && (t.estimate() == nil || options.Kind != "" && options.Kind != Interval) {
 			return nil, fmt.Errorf("%s has no numeric column to draw; check the separator (-d), or name columns with --fields", t.name)
 		}
-		if slices.Contains([]Kind{"", ROC, MSE, Interval, Heatmap}, options.Kind) {
+		if options.Kind.OfResults() {
 			t.findGroups()
 		}
 		if options.Kind != "" {
@@ -101,10 +104,10 @@ func (t *Table) kind() Kind {
 		return MSE
 	case t.estimate() != nil:
 		return Interval
+	case t.clock() == nil && (features > 1 || !t.has("score")) && t.holdsMatrices():
+		return Heatmap
 	case t.has("score") || t.clock() != nil:
 		return Timeline
-	case t.holdsMatrices():
-		return Heatmap
 	case features == 1:
 		return Histogram
 	case features == 2:

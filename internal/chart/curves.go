@@ -89,8 +89,8 @@ func (t *Table) estimate() *column {
 	if t.has("mse") {
 		return t.find("mse")
 	}
-	for _, c := range t.features() {
-		if t.has(c.Name+"_lo", c.Name+"_hi") {
+	for _, c := range t.columns {
+		if t.has(c.bareName()+"_lo", c.bareName()+"_hi") {
 			return c
 		}
 	}
@@ -101,8 +101,8 @@ func (t *Table) estimate() *column {
 // its _lo and _hi columns, or 1.96 standard errors each way.
 func (t *Table) withInterval(c *column, rows []int) (values, low, high []float64) {
 	values = c.at(rows)
-	if t.has(c.Name+"_lo", c.Name+"_hi") {
-		return values, t.find(c.Name + "_lo").at(rows), t.find(c.Name + "_hi").at(rows)
+	if name := c.bareName(); t.has(name+"_lo", name+"_hi") {
+		return values, t.find(name + "_lo").at(rows), t.find(name + "_hi").at(rows)
 	}
 	for i, se := range t.find("se").at(rows) {
 		low, high = append(low, values[i]-1.96*se), append(high, values[i]+1.96*se)
@@ -134,7 +134,7 @@ func (b *builder) interval() error {
 			s.x, names = append(s.x, float64(len(names))), append(names, name)
 		}
 		p.series = append(p.series, s)
-		p.y.label = cmp.Or(quantities[estimate.Name], estimate.Name)
+		p.y.label = cmp.Or(quantities[estimate.bareName()], estimate.bareName())
 	}
 	p.x = namedAxis(p.x.label, names)
 	p.y.log = spansDecades(p.series, 30)

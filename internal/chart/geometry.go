@@ -32,9 +32,9 @@ func (p *panel) path(x, y []float64, columns int) []point {
 	points := p.place(x, y)
 	column := func(i int) float64 { return math.Floor(points[i].x * float64(columns)) }
 	var kept []point
-	for first, next := 0, 0; first < len(points); first = next {
-		lowest, highest := first, first
-		for next = first; next < len(points) && column(next) == column(first); next++ {
+	for next := 0; next < len(points); {
+		first, lowest, highest := next, next, next
+		for ; next < len(points) && column(next) == column(first); next++ {
 			if points[next].y < points[lowest].y {
 				lowest = next
 			}

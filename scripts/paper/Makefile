@@ -19,10 +19,11 @@ export DATA
 TRAIN ?= 200
 ROC_TRIALS ?= 200
 ESTIMATORS ?= tyler,lw,ml,sample
+# CLEAN_ROWS, the supervised training rows, hold no anomaly.
 ifeq ($(DATA),)
 LOG := $(OUT)/simulated.arrow
 SOURCE := simulated log
-CLEAN_ROWS ?= CLEANROWS
+CLEAN_ROWS ?= 321:520
 else
 LOG := "$$DATA"
 SOURCE := $${DATA\#\#*/}
@@ -132,7 +133,7 @@ $(OUT)/tails.csv: $(DETRENDED)
 	tails $< -o $@
 
 $(OUT)/tails.$(FORMAT): $(OUT)/tails.csv
-	chart $< --na drop --title "Student-t fits with 95% intervals ($(SOURCE))" -o $@
+	chart $< --title "Student-t fits with 95% intervals ($(SOURCE))" -o $@
 
 $(OUT)/scores.$(FORMAT): $(DETRENDED)
 	score $< | chart --title "Scores of a fit to all rows ($(SOURCE))" -o $@
