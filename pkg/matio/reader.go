@@ -17,6 +17,7 @@ type Reader struct {
 	groups   groupSplitter
 	missing  missingCells
 	suspects suspects
+	text     provisionalText
 
 	rest     *Batch // what is left of the source's last batch
 	restGaps bool
@@ -31,6 +32,7 @@ type Reader struct {
 // NewReader reads as far as the schema: in text, up to the first row of data.
 func NewReader(r io.Reader, opts Options) (*Reader, error) {
 	reader := &Reader{name: opts.Name, missing: missingCells{policy: opts.Missing}}
+	reader.text.missing = newMissingSpellings(opts.NAValues)
 	var err error
 	if reader.source, err = openSource(r, opts); err != nil {
 		return nil, reader.named(err)
@@ -90,6 +92,7 @@ func (r *Reader) Read() (*Batch, error) {
 		r.groups.start(r.schema)
 		r.missing.names = r.featureNames()
 		r.suspects.start(r.missing.names)
+		r.text.start(r.layout, r.plan)
 	}
 	for r.err == nil {
 		batch, err := r.nextPiece()
@@ -125,6 +128,9 @@ func (r *Reader) nextPiece() (piece *Batch, err error) {
 			return nil, err
 		}
 		r.rest.origin.name, r.rest.origin.binary = r.name, r.isBinary()
+		if err = r.text.watch(r.rest); err != nil {
+			return nil, err
+		}
 	}
 	if piece, r.rest, err = r.groups.cut(r.rest); err != nil {
 		return nil, err
@@ -137,6 +143,9 @@ func (r *Reader) nextPiece() (piece *Batch, err error) {
 }
 
 func (r *Reader) finish() error {
+	if err := r.text.finish(); err != nil {
+		return err
+	}
 	switch {
 	case r.rows == 0 && r.missing.dropped > 0:
 		return r.named(r.missing.nothingLeft())

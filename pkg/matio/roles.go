@@ -31,6 +31,7 @@ type layout struct {
 	names    []string // by field, as flags and errors know them
 	columns  []Column // by field, as they are written
 	features []int    // fields, in the order of the matrix
+	guessed  []int    // fields that are carried only because they look like text
 	notes    []string
 }
 
@@ -57,6 +58,13 @@ func newLayout(fields []field, noHeader bool, opts Options) (*layout, error) {
 		if column.Role != dropped && fields[i].unreadable != nil {
 			return nil, &Error{Column: l.names[i], Err: fields[i].unreadable}
 		}
+		if column.Role == Carried && claimed[i] == "" && len(opts.Fields) == 0 && !carriedByName(l.names[i]) {
+			l.guessed = append(l.guessed, i)
+		}
+	}
+	if k := slices.IndexFunc(l.guessed, func(i int) bool { return fields[i].doubt != "" }); k >= 0 {
+		i := l.guessed[k]
+		l.notes = append(l.notes, fmt.Sprintf("column %s is carried as text, since %s; mend it if it is a feature, or confirm with --keep", l.names[i], fields[i].doubt))
 	}
 	return l, nil
 }

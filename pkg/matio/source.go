@@ -30,6 +30,10 @@ type field struct {
 	// unreadable is the error for a column that can be neither a feature nor
 	// carried. It is raised unless the column is dropped.
 	unreadable error
+	// doubt says why a field that is not numeric may be meant to be.
+	doubt string
+	// provisional is set if numeric rests on too few rows.
+	provisional bool
 }
 
 // A plan says which fields a source delivers, by their indices. None is there twice.

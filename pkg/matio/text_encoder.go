@@ -1,11 +1,11 @@
 package matio
 
 import (
+	"bytes"
 	"io"
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/tylerkit/tylerkit/internal/parallel"
 )
@@ -21,6 +21,7 @@ type textEncoder struct {
 	separator byte
 	columns   []Column
 	header    []byte // until it is written
+	bare      bool   // there is no header, and no row yet
 	quoted    [256]bool
 	pieces    [piecesPerRound][]byte
 }
@@ -31,7 +32,7 @@ func newTextEncoder(w io.Writer, separator byte, schema Schema) encoder {
 	for _, char := range []byte("\"\r\n\t,;|") {
 		e.quoted[char] = true
 	}
-	if !schema.writesHeader() {
+	if e.bare = !schema.writesHeader(); e.bare {
 		return e
 	}
 	for i, column := range schema.Columns {
@@ -40,20 +41,30 @@ func newTextEncoder(w io.Writer, separator byte, schema Schema) encoder {
 		}
 		start := len(e.header)
 		e.header = append(e.header, column.Name...)
-		_, isNumber := parseFloat(e.header[start:], true)
-		if isNumber || e.needsQuotes(e.header[start:], i) || strings.TrimSpace(column.Name) != column.Name {
+		if name := e.header[start:]; e.needsQuotes(name, i) || isOddName(name, i) {
 			e.header = quoteFrom(e.header, start)
 		}
 	}
-	e.header = append(e.header, '\n')
+	e.header = e.keepRow(append(e.header, '\n'), 0)
 	return e
 }
 
-func (e *textEncoder) needsQuotes(cell []byte, column int) bool {
-	if len(e.columns) == 1 && (len(cell) == 0 || slices.Contains(cell, ' ')) {
-		return true // else a blank line, or two columns
+// isOddName reports whether a bare name would be trimmed, or be taken for data
+// or for the start of another format.
+func isOddName(name []byte, column int) bool {
+	if len(name) == 0 {
+		return false
 	}
-	if column == 0 && len(cell) > 0 && cell[0] == '#' {
+	return missingSpellings{}.kindOf(name) != wordCell || len(bytes.TrimSpace(name)) < len(name) ||
+		column == 0 && (bytes.HasPrefix(name, []byte(byteOrderMark)) || bytes.ContainsAny(name, "={[<") || refuseBinary(name) != nil)
+}
+
+func (e *textEncoder) needsQuotes(cell []byte, column int) bool {
+	if len(cell) == 0 {
+		return false
+	}
+	if isBlank(cell[0]) || isBlank(cell[len(cell)-1]) || len(e.columns) == 1 && slices.Contains(cell, ' ') ||
+		column == 0 && !isDigit(cell[0]) && (cell[0] == '\x1a' || separator(e.separator).commentMark(cell) > 0 || isTotal(cell)) {
 		return true
 	}
 	for _, char := range cell {
@@ -62,6 +73,32 @@ func (e *textEncoder) needsQuotes(cell []byte, column int) bool {
 		}
 	}
 	return false
+}
+
+// keepRow puts "" at the start of the row at text[start:] if all its cells are
+// empty, since readers skip such lines.
+func (e *textEncoder) keepRow(text []byte, start int) []byte {
+	if len(text)-start == len(e.columns) {
+		return slices.Insert(text, start, '"', '"')
+	}
+	return text
+}
+
+// keepFirstRow writes the 0 of a first row 0,1,2 as 0.0, lest the row be taken
+// for the names that pandas gives.
+func (e *textEncoder) keepFirstRow(text []byte) []byte {
+	cells, _, _ := separator(e.separator).split(nil, text, 0)
+	zero := slices.IndexFunc(cells, func(c cell) bool { return string(c.text) == "0" })
+	if zero < 0 || zero == len(cells)-1 && (zero != 1 || len(cells[0].text) > 0) || !countsFromZero(cells[zero:]) {
+		return text
+	}
+	for j := zero; j < len(cells); j++ {
+		if e.columns[j].Role == Feature {
+			end := cap(text) - cap(cells[j].text) + len(cells[j].text)
+			return slices.Insert(text, end, '.', '0')
+		}
+	}
+	return text
 }
 
 // quoteFrom puts text[start:] in quotes.
@@ -88,6 +125,9 @@ func (e *textEncoder) write(b *Batch) error {
 			}
 			e.pieces[k] = e.appendRows(text, b, start+k*rows, min(b.Len(), start+(k+1)*rows))
 		})
+		if e.bare {
+			e.pieces[0], e.bare = e.keepFirstRow(e.pieces[0]), false
+		}
 		for _, piece := range e.pieces[:count] {
 			if _, err := e.w.Write(piece); err != nil {
 				return err
@@ -103,20 +143,21 @@ func (e *textEncoder) appendRows(text []byte, b *Batch, lo, hi int) []byte {
 		if b.Features != nil {
 			features = b.Features.RawRowView(i)
 		}
-		carried := b.Carried
+		carried, rowStart := b.Carried, len(text)
 		for j, column := range e.columns {
-			start := len(text)
 			if column.Role == Feature {
 				text, features = appendFloat(text, features[0]), features[1:]
 			} else {
+				start := len(text)
 				text, carried = carried[0].cells.appendText(text, i), carried[1:]
-			}
-			if (column.Role != Feature || len(text) == start) && e.needsQuotes(text[start:], j) {
-				text = quoteFrom(text, start)
+				if e.needsQuotes(text[start:], j) {
+					text = quoteFrom(text, start)
+				}
 			}
 			text = append(text, e.separator)
 		}
 		text[len(text)-1] = '\n'
+		text = e.keepRow(text, rowStart)
 	}
 	return text
 }

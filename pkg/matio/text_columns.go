@@ -1,0 +1,227 @@
+package matio
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+	"unicode/utf8"
+)
+
+// How long a pipe that has given a header and a row may take to fill the sample.
+const (
+	shortWait = 150 * time.Millisecond
+	longWait  = time.Second // where more rows may well change the answer
+)
+
+// enoughRows of numbers make a sample that need not grow.
+const enoughRows = 8
+
+// A textTable is what the first lines say about the table.
+type textTable struct {
+	separator separator
+	fields    []field
+	noHeader  bool
+	padded    bool // blanks follow the separators, and are not part of the text
+	keyed     bool // rows start with a date or a number
+	legacy    int  // the line of a header in Windows-1252, or 0
+	notes     []string
+	// The data start after this much of the sample.
+	headSize, headLines int
+
+	rows, numberRows int  // of data in the sample
+	untyped          bool // a column has only missing cells
+	ready            bool // the lines are enough to go on with
+}
+
+// A tally counts the cells of a column.
+type tally struct{ numbers, words int }
+
+func (t *tally) add(kind cellKind) {
+	switch kind {
+	case numberCell:
+		t.numbers++
+	case wordCell:
+		t.words++
+	}
+}
+
+func (t tally) isNumeric() bool { return t.numbers >= t.words }
+
+func tallyColumns(rows []sampleRow, width int) []tally {
+	tallies := make([]tally, width)
+	for _, row := range rows {
+		if len(row.cells) >= width && row.filled() <= width {
+			for j, c := range row.cells[:width] {
+				tallies[j].add(c.kind)
+			}
+		}
+	}
+	return tallies
+}
+
+// surveyTable looks at a sample of fixed size, so that the answer does not
+// depend on how the text arrives. Only when a pipe pauses does it go by fewer
+// rows, and it then marks the fields of text as provisional.
+func surveyTable(in *textInput, opts Options, missing missingSpellings) (*textTable, error) {
+	var timeout <-chan time.Time
+	for size, paused := firstSample, false; ; {
+		text, full := in.sample(size)
+		ended := !full && in.err != nil
+		if !full && !ended && !paused && timeout != nil {
+			paused = !in.await(timeout) && in.err == nil
+			continue
+		}
+		table, err := describeTable(text, in.line, opts, missing)
+		larger, mayGrow := size.larger()
+		switch {
+		case ended && !errors.Is(in.err, io.EOF) && (err != nil || table.rows == 0):
+			return nil, in.err
+		case full && mayGrow && (err == nil && (table.numberRows < enoughRows || table.untyped) || errors.Is(err, errOpenQuote) || errors.Is(err, errNoTable)):
+			size = larger
+		case full || ended:
+			return table, err
+		case err == nil && !table.ready || errors.Is(err, errNoTable) || errors.Is(err, errOpenQuote):
+			timeout, paused = nil, false
+			in.await(nil)
+		case paused && err != nil:
+			return nil, err
+		case paused:
+			for j := range table.fields {
+				table.fields[j].provisional = true
+			}
+			return table, nil
+		case err != nil || table.untyped || table.numberRows == 0:
+			timeout = in.patience(longWait)
+		default:
+			timeout = in.patience(shortWait)
+		}
+	}
+}
+
+var errNoTable = errors.New("the input is empty, or has only blank and comment lines; check the step that wrote it")
+
+// describeTable works on text whose first line has the number line.
+func describeTable(text []byte, line int, opts Options, missing missingSpellings) (*textTable, error) {
+	var t *sample
+	if opts.Delimiter != 0 {
+		t = newSample(text, separator(opts.Delimiter), missing)
+	} else {
+		t = chooseSeparator(text, byte(opts.Decimal), missing)
+	}
+	if i := slices.IndexFunc(t.rows, func(r sampleRow) bool { return r.comment == nil }); i < 0 {
+		return nil, errNoTable
+	} else if row := t.rows[i]; row.err != nil && t.numberRows == 0 {
+		return nil, &Error{Line: line + row.line, Err: row.err}
+	} else if t.numberRows == 0 && isKeyValue(&row) {
+		return nil, keyValueFormat.refusal()
+	}
+	h, err := findHeading(t, line, opts.Header)
+	if err != nil {
+		return nil, err
+	}
+	table := &textTable{separator: t.separator, noHeader: h.names == nil, notes: h.notes}
+	if h.names != nil && h.names.comment == nil {
+		table.headSize = h.rows[h.data-1].end
+	} else if h.names != nil {
+		table.headSize = h.names.end
+	} else {
+		table.headSize = h.rows[h.data].start
+	}
+	if h.data > 0 {
+		table.headSize = max(table.headSize, h.rows[h.data-1].end)
+	}
+	table.headLines = countLines(text[:table.headSize])
+	if err := table.describeColumns(h); err != nil {
+		return nil, err
+	}
+	table.describeRows(h, opts.Header)
+	return table, nil
+}
+
+func isKeyValue(row *sampleRow) bool {
+	return !slices.ContainsFunc(row.cells, func(c cell) bool { return c.quoted || bytes.IndexByte(c.text, '=') < 1 })
+}
+
+func (t *textTable) describeColumns(h *heading) error {
+	data := h.rows[h.data:]
+	var names []cell
+	width := 1
+	if h.names != nil {
+		if names, width = h.names.cells, max(1, h.names.filled()); h.rowNames {
+			names, width = append([]cell{{}}, names...), h.width
+		}
+		if !utf8.Valid(joinCells(h.names)) {
+			t.legacy = h.lineOf(h.names)
+		}
+	}
+	// Columns at the end with neither a name nor a cell are trailing separators.
+	for i := range data {
+		if len(data[i].cells) == h.width && (h.names == nil || len(names) >= h.width) {
+			width = max(width, data[i].filled())
+		}
+	}
+	if width > maxColumns {
+		return errWideRow
+	}
+	t.fields = make([]field, width)
+	for j, tally := range tallyColumns(data, width) {
+		f := &t.fields[j]
+		if f.numeric = tally.isNumeric(); j < len(names) {
+			f.name = names[j].name()
+		}
+		t.untyped = t.untyped || tally.numbers+tally.words == 0
+		if !f.numeric {
+			f.doubt = doubtAboutText(data, j, tally)
+		}
+	}
+	return nil
+}
+
+// doubtAboutText says why a column of text may be meant as numbers, if it may.
+func doubtAboutText(data []sampleRow, j int, t tally) string {
+	if t.numbers > 0 {
+		return "it has both words and numbers"
+	}
+	i := slices.IndexFunc(data, func(r sampleRow) bool { return j < len(r.cells) && r.cells[j].kind == wordCell })
+	text := trimBlanks(data[i].cells[j].text)
+	end := bytes.LastIndexAny(text, "0123456789") + 1
+	if _, ok := parseFloat(text[:end], false); ok && isUnit(text[end:]) {
+		return fmt.Sprintf("its numbers have a unit, as in %s", quoteCell(text))
+	}
+	return ""
+}
+
+func (t *textTable) describeRows(h *heading, header Header) {
+	data := h.rows[h.data:]
+	for i := range data {
+		if data[i].err == nil {
+			t.rows++
+		}
+		if data[i].numbers > 0 {
+			t.numberRows++
+		}
+	}
+	if t.rows == 0 || data[0].err != nil {
+		t.ready = len(data) > 0 && !errors.Is(data[0].err, errOpenQuote)
+		return
+	}
+	first := &data[0]
+	t.keyed = first.cells[0].kind == numberCell || startsWithDigit(first.cells[0].text)
+	t.padded = len(first.cells) > 1 && !slices.ContainsFunc(first.cells[1:], func(c cell) bool {
+		return !c.quoted && len(c.text) > 0 && len(trimBlanks(c.text)) == len(c.text)
+	}) && slices.ContainsFunc(first.cells, func(c cell) bool { return !c.quoted && len(trimBlanks(c.text)) < len(c.text) })
+	switch {
+	case t.numberRows == 0: // these may still be titles, names and units
+		t.ready = len(first.cells) == len(t.fields) && first.count(wordCell) < len(first.cells) && !looksLikeUnits(first) ||
+			len(first.cells) == len(t.fields) && len(t.fields) > 1 && !looksLikeUnits(first) && h.separator != blanks
+	case t.rows == 1 && t.noHeader && header == HeaderAuto: // this may still be the header
+		t.ready = !countsFromZero(first.cells) && !slices.ContainsFunc(first.cells, func(c cell) bool {
+			return c.quoted || c.kind != numberCell && !isDate(c)
+		})
+	default:
+		t.ready = true
+	}
+}
