@@ -138,9 +138,14 @@ func (e *Error) Error() string {
 		place = append(place, "column "+e.Column)
 	}
 	if place == nil {
-		return e.Err.Error()
+		return oneLine(e.Err.Error())
 	}
-	return strings.Join(place, ", ") + ": " + e.Err.Error()
+	return oneLine(strings.Join(place, ", ") + ": " + e.Err.Error())
+}
+
+// oneLine spells out the line ends and escape codes that a user's names may hold.
+func oneLine(message string) string {
+	return strings.NewReplacer("\n", `\n`, "\r", `\r`, "\x1b", `\x1b`).Replace(message)
 }
 
 // Unwrap returns Err.

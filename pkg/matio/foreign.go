@@ -82,7 +82,7 @@ func refuseFirstLine(line []byte) error {
 			return unknownFormat.refusal()
 		}
 	}
-	if line = trimBlanks(line); len(line) == 0 || line[0] != '{' && line[0] != '[' && line[0] != '<' {
+	if line = bytes.TrimLeft(line, " "); len(line) == 0 || line[0] != '{' && line[0] != '[' && line[0] != '<' {
 		return nil
 	}
 	for _, format := range markupFormats {

@@ -161,10 +161,11 @@ func (r *Reader) finish() error {
 func (r *Reader) Notes() []string {
 	notes := append(r.source.notes(), r.pending...)
 	r.pending = nil
-	if r.name != "" {
-		for i, note := range notes {
-			notes[i] = r.name + ": " + note
+	for i, note := range notes {
+		if r.name != "" {
+			note = r.name + ": " + note
 		}
+		notes[i] = oneLine(note)
 	}
 	return notes
 }

@@ -3,9 +3,7 @@ package matio
 import (
 	"bytes"
 	"io"
-	"math"
 	"slices"
-	"strconv"
 
 	"github.com/tylerkit/tylerkit/internal/parallel"
 )
@@ -170,15 +168,4 @@ func (e *textEncoder) close() error {
 	}
 	_, err := e.w.Write(e.header)
 	return err
-}
-
-// appendFloat appends x in its shortest exact form, and nothing for NaN.
-func appendFloat(dst []byte, x float64) []byte {
-	switch size := math.Abs(x); {
-	case math.IsNaN(x):
-		return dst
-	case size >= 1e-4 && size < 1e16:
-		return strconv.AppendFloat(dst, x, 'f', -1, 64)
-	}
-	return strconv.AppendFloat(dst, x, 'g', -1, 64)
 }

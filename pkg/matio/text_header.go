@@ -139,9 +139,9 @@ func (h *heading) meritAsNames(i, first int) float64 {
 			distinct[string(c.text)] = true
 		}
 		overNumbers = overNumbers || c.kind == wordCell && (h.numeric[j] || short && h.numeric[j+1])
-		known, quoted = known || c.kind == wordCell && carriedByName(c.name()), quoted && c.quoted
+		known, quoted = known || c.kind == wordCell && carriedByName(c.name()), quoted && (c.quoted || c.kind == emptyCell)
 	}
-	if !overNumbers && (i > 0 || !known && !quoted) || row.numbers > row.count(wordCell) && !short || row.numbers > 0 && h.fits(row) ||
+	if !overNumbers && (i > 0 || !known && (!quoted || len(distinct) == 0)) || row.numbers > row.count(wordCell) && !short || row.numbers > 0 && h.fits(row) ||
 		h.width > 2 && row.filled() == 1 && row.cells[0].kind == wordCell && data.filled() > 1 && !known {
 		return 0
 	}
@@ -266,12 +266,10 @@ func (h *heading) hasNumbersAsNames(first int) (bool, error) {
 	if len(below) == 0 || !h.fits(&below[0]) {
 		return row.cells[0].kind == wordCell && isPlaceName(row.cells[0]) || len(below) == 0 && row.count(wordCell) > row.numbers && h.separator != blanks && !slices.ContainsFunc(row.cells, isDate), nil
 	}
-	wordsOverNumbers, quotedOverPlain := map[string]bool{}, true
+	wordsOverNumbers := map[string]bool{}
 	for j, c := range row.cells[:h.width] {
 		under := below[0].cells[j]
 		switch {
-		case c.kind == numberCell:
-			quotedOverPlain = quotedOverPlain && c.quoted
 		case c.kind != wordCell:
 		case isPlaceName(c), h.numeric[j] && carriedByName(c.name()), isDate(under) && !bytes.ContainsAny(c.text, "0123456789"):
 			return true, nil
@@ -279,8 +277,7 @@ func (h *heading) hasNumbersAsNames(first int) (bool, error) {
 			wordsOverNumbers[string(c.text)] = true
 		}
 	}
-	if quotedOverPlain && slices.ContainsFunc(below[0].cells, func(c cell) bool { return c.kind == numberCell && !c.quoted }) &&
-		(h.separator != ',' || !bytes.Contains(joinCells(row), []byte(","))) {
+	if h.isQuotedOverPlain(row, &below[0]) {
 		return true, nil
 	}
 	lead := slices.IndexFunc(row.cells, func(c cell) bool { return c.kind == numberCell })
@@ -302,6 +299,28 @@ func (h *heading) hasNumbersAsNames(first int) (bool, error) {
 		h.note(row, "is read as data, though only it has whole numbers; if they are names, use --header")
 	}
 	return false, nil
+}
+
+// isQuotedOverPlain reports whether quotes set a row's numbers apart from those
+// under it, and are not just there to protect a comma.
+func (h *heading) isQuotedOverPlain(row, under *sampleRow) bool {
+	plain, point := false, false
+	for _, c := range under.cells {
+		if c.kind == numberCell && !c.quoted {
+			plain, point = true, point || bytes.Contains(c.text, []byte("."))
+		}
+	}
+	needless := false
+	for _, c := range row.cells {
+		if c.kind == numberCell && !c.quoted {
+			return false
+		}
+		if c.kind == numberCell {
+			_, withPoint := readNumber(c.text, '.')
+			needless = needless || !bytes.Contains(c.text, []byte{byte(h.separator)}) || point && !withPoint
+		}
+	}
+	return plain && needless
 }
 
 // isKey recognises the start of a comment such as "rows: 5".

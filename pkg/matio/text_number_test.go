@@ -70,3 +70,27 @@ func TestTextNumbersAreRoundedCorrectly(t *testing.T) {
 		check(middle.Text('e', 18))
 	}
 }
+
+func TestTextFloatsAreShortest(t *testing.T) {
+	check := func(x float64) {
+		if size := math.Abs(x); size < 1e-4 || size >= 1e16 {
+			return
+		}
+		if got, want := string(appendFloat(nil, x)), strconv.FormatFloat(x, 'f', -1, 64); got != want {
+			t.Fatalf("got %s, want %s", got, want)
+		}
+	}
+	rng := rand.New(rand.NewPCG(9, 10))
+	for power := -20; power < 56; power++ {
+		for _, x := range []float64{math.Ldexp(1, power), math.Pow(10, float64(power))} {
+			check(x)
+			check(math.Nextafter(x, 0))
+			check(math.Nextafter(x, 2*x))
+		}
+		for range 3000 {
+			check(math.Ldexp(rng.NormFloat64(), power))
+			check(math.Ldexp(float64(1+rng.Uint64N(1<<rng.IntN(54))), power-53)) // few bits make ties
+			check(float64(rng.IntN(1e7)) / math.Pow(10, float64(rng.IntN(12))))
+		}
+	}
+}
