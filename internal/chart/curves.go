@@ -33,8 +33,6 @@ func (b *builder) roc() error {
 	p := &panel{
 		x: axis{label: "false-positive rate", max: 1, fixed: true},
 		y: axis{label: "true-positive rate", max: 1.02, fixed: true},
-
-		ranked: true,
 	}
 	chance := make([]float64, 201) // enough points to bend on a logarithmic axis
 	for i := range chance {

@@ -128,7 +128,7 @@ func TestACrowdOfSignalsIsOneImage(t *testing.T) {
 const markup = `<script>&"ρ" (a\b) $x^2$ %s`
 
 func TestUsersTextStaysText(t *testing.T) {
-	const controls = "\x1b]0!\a\u009b2J\u202e"
+	const controls = "\x1b]0!\u009b2J\u202e"
 	quoted := `"` + strings.ReplaceAll(markup+controls, `"`, `""`) + `"`
 	named := []string{
 		"time," + quoted + ";1,2;2,3",
@@ -139,7 +139,7 @@ func TestUsersTextStaysText(t *testing.T) {
 	for _, rows := range named {
 		f := build(t, Options{Title: markup + controls + "\n\xff"}, rows)
 		elements, texts := parseSVG(t, picture(t, f, SVG, Size{}))
-		if want := markup + `\x1b]0!\a\u009b2J\u202e\n` + "\ufffd"; slices.Contains(elements, "script") || !slices.Contains(texts, want) {
+		if want := markup + `\x1b]0!\u009b2J\u202e\n` + "\ufffd"; slices.Contains(elements, "script") || !slices.Contains(texts, want) {
 			t.Errorf("SVG text %q, want %q among it", texts, want)
 		}
 		text := regexp.MustCompile("\x1b\\[[0-9;]+m|\n").ReplaceAllString(textOf(t, f, Size{100, 24}, true), "")

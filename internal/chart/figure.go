@@ -82,7 +82,7 @@ func (f *Figure) notef(format string, args ...any) {
 	}
 }
 
-// mostNames is how many lines can be told apart: each colour, solid and dashed.
+// mostNames is how many lines can be told apart by colour and dashes.
 const mostNames = 2 * len(palette)
 
 // setLegend lists one series for each name, and none when they cannot be told apart.

@@ -19,7 +19,9 @@ type marks struct {
 var (
 	frameLine = draw.LineStyle{Color: axisInk, Width: 0.5}
 	gridLine  = draw.LineStyle{Color: gridInk, Width: 0.5}
-	glyphs    = [...]draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{}, draw.TriangleGlyph{}}
+	// Dashes let a curve show through another that it matches.
+	dashes = [...][]vg.Length{nil, {7, 2.5}, {7, 2.5, 1.5, 2.5}, {1.5, 2.5}, {3.5, 3.5}}
+	glyphs = [...]draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{}, draw.TriangleGlyph{}}
 )
 
 func (s series) color(opacity float64) color.NRGBA {
@@ -37,8 +39,10 @@ func (s series) lineStyle() draw.LineStyle {
 		style.Width = 0.55
 	case s.mark == bars:
 		style.Width = 0.8
+	case s.mark == line:
+		style.Dashes = dashes[s.style%len(dashes)]
 	case s.style/len(palette)%2 == 1:
-		style.Dashes = []vg.Length{5, 2}
+		style.Dashes = dashes[1]
 	}
 	return style
 }
