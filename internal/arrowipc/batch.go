@@ -1,7 +1,6 @@
 package arrowipc
 
 import (
-	"bytes"
 	"fmt"
 	"io"
 	"math"
@@ -53,6 +52,9 @@ func (r *Reader) newBatch(m message, header table, l *layout) *Batch {
 	}
 	b.measure()
 	b.Rows = b.checkLength(header.int64(0))
+	if int64(b.Rows)*int64(len(l.columns)) > 512*b.size+1<<22 { // columns of the null type take no bytes
+		panic(damaged("it claims more values than it holds"))
+	}
 	for _, column := range l.columns {
 		if int64At(b.nodes, 2*column.node) != int64(b.Rows) {
 			panic(damaged("the columns of a record batch differ in length"))
@@ -188,7 +190,7 @@ func (b *Batch) inflate(stored region, scratch *Scratch) region {
 	if size == -1 { // not worth compressing
 		return stored.slice(8, stored.size-8)
 	}
-	packed := bytes.NewReader(stored.read(8, stored.size-8, scratch))
+	packed := stored.slice(8, stored.size-8).reader()
 	var decoder io.Reader
 	var err error
 	if b.codec == zstandard {

@@ -2,6 +2,7 @@ package arrowipc
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -41,6 +42,13 @@ func (r region) read(offset, size int64, scratch *Scratch) []byte {
 		panic(readFailure(err))
 	}
 	return data
+}
+
+func (r region) reader() io.Reader {
+	if r.file == nil {
+		return bytes.NewReader(r.memory[r.offset : r.offset+r.size])
+	}
+	return io.NewSectionReader(r.file, r.offset, r.size)
 }
 
 func readFailure(err error) failure {
@@ -194,7 +202,7 @@ func readGrowing(r io.Reader, buffer []byte, n int) ([]byte, error) {
 	buffer = buffer[:0]
 	for len(buffer) < n {
 		if len(buffer) == cap(buffer) {
-			buffer = append(make([]byte, 0, min(n, max(512<<10, 8*len(buffer)))), buffer...)
+			buffer = append(make([]byte, 0, min(n, max(64<<10, 8*len(buffer)))), buffer...)
 		}
 		got, err := r.Read(buffer[len(buffer):min(n, cap(buffer))])
 		buffer = buffer[:len(buffer)+got]

@@ -4,6 +4,7 @@
 package hugepage
 
 import (
+	"runtime"
 	"unsafe"
 
 	"github.com/tylerkit/tylerkit/internal/parallel"
@@ -14,13 +15,34 @@ const pageValues = 2 << 20 / 8
 
 // Floats is make([]float64, n), on huge pages where the system has them.
 func Floats(n int) []float64 {
-	if n < pageValues {
+	if n < pageValues/2 {
 		return make([]float64, n)
 	}
-	padded := make([]float64, n+pageValues)
-	values := padded[untilPage(padded, pageValues):][:n:n]
-	advise(values[:n/pageValues*pageValues])
+	size := (n + pageValues - 1) / pageValues * pageValues
+	padded := make([]float64, size+pageValues)
+	pages := padded[untilPage(padded, pageValues):][:size]
+	advise(uintptr(unsafe.Pointer(&pages[0])), 8*size)
+	return pages[:n:n]
+}
+
+// Recycled is Floats for one of many short-lived slices. They take turns in the
+// same memory, which must be cleared each time, so it is not padded.
+func Recycled(n int) []float64 {
+	values := make([]float64, n)
+	if n >= pageValues/2 {
+		// The pages at both ends are the heap's too.
+		const page = 8 * pageValues
+		start := uintptr(unsafe.Pointer(&values[0]))
+		advise(start&^(page-1), (int(start%page)+8*n+page-1)&^(page-1))
+	}
 	return values
+}
+
+// Seed puts the next small allocations of a young process on huge pages: it
+// leaves the heap with free memory that has asked for them. It runs a collection.
+func Seed() {
+	Recycled(8 * pageValues)
+	runtime.GC()
 }
 
 // Touch makes values resident ahead of their first use, a page to a core, and

@@ -2,6 +2,6 @@
 
 package hugepage
 
-func advise([]float64) {}
+func advise(uintptr, int) {}
 
 func release([]float64) bool { return false }

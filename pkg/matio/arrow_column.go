@@ -62,7 +62,7 @@ func (c *arrowColumn) chooseType(whole bool) {
 		candidates = append(candidates, arrow.PrimitiveTypes.Int64, arrow.PrimitiveTypes.Float64)
 	}
 	for _, c.dataType = range candidates {
-		if _, err := arrowFromText(first, c.dataType); err == nil {
+		if _, err := arrowFromText(first, c.dataType, false); err == nil {
 			return
 		}
 	}
@@ -102,7 +102,7 @@ func (c *arrowColumn) pack(body *arrowipc.Body, oneDictionary bool) error {
 	}
 	if packed == nil || !arrow.TypeEqual(packed.dataType, c.dataType) {
 		var err error
-		if packed, err = arrowFromText(v, c.dataType); err != nil {
+		if packed, err = arrowFromText(v, c.dataType, true); err != nil {
 			return err
 		}
 	}
@@ -113,13 +113,14 @@ func (c *arrowColumn) pack(body *arrowipc.Body, oneDictionary bool) error {
 	return packed.pack(body)
 }
 
-// arrowFromText returns cells of this type that have the same text as v.
-func arrowFromText(v Vector, dataType arrow.DataType) (*arrowCells, error) {
+// arrowFromText returns cells of this type that have the same text as v; with
+// respell, floats need only have the same value.
+func arrowFromText(v Vector, dataType arrow.DataType, respell bool) (*arrowCells, error) {
 	c := newArrowCells(dataType)
 	var text, value, again []byte
 	for i := range v.Len() {
 		text = v.cells.appendText(text[:0], i)
-		fits := true
+		fits, settled := true, false
 		switch dataType.ID() {
 		case arrow.STRING, arrow.LARGE_STRING, arrow.STRING_VIEW:
 			value = text
@@ -127,12 +128,13 @@ func arrowFromText(v Vector, dataType arrow.DataType) (*arrowCells, error) {
 			n, _ := strconv.ParseInt(string(text), 10, 64) // the comparison below finds a failure
 			value = binary.LittleEndian.AppendUint64(value[:0], uint64(n))
 		case arrow.FLOAT64:
-			x, _ := parseFloat(text, false)
+			x, ok := parseFloat(text, false)
+			settled = ok && respell
 			value = binary.LittleEndian.AppendUint64(value[:0], math.Float64bits(x))
 		default:
 			fits = false
 		}
-		if fits && len(text) > 0 {
+		if fits && !settled && len(text) > 0 {
 			again = appendArrowText(again[:0], value, dataType)
 			fits = bytes.Equal(again, text)
 		}

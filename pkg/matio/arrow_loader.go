@@ -2,12 +2,9 @@ package matio
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 	"sync"
 
 	"github.com/apache/arrow/go/v15/arrow"
@@ -32,10 +29,9 @@ type arrowRows struct {
 
 // An arrowLoader turns columns of record batches into a Batch.
 type arrowLoader struct {
-	schema    *arrow.Schema
-	places    []arrowPlace
-	naTexts   []string
-	naNumbers []float64
+	schema  *arrow.Schema
+	places  []arrowPlace
+	missing missingSpellings
 
 	plan    *plan
 	columns []int // by feature
@@ -58,12 +54,12 @@ type arrowUnpacked struct {
 }
 
 func (l *arrowLoader) start(schema *arrow.Schema, places []arrowPlace, naValues []string) {
-	l.schema, l.places, l.naTexts, l.width = schema, places, naValues, len(places)
-	for _, text := range naValues {
-		if x, ok := parseFloat([]byte(text), false); ok {
-			l.naNumbers = append(l.naNumbers, x)
-		} else if x, err := strconv.ParseFloat(strings.TrimSpace(text), 64); err == nil && math.IsInf(x, 0) {
-			l.naNumbers = append(l.naNumbers, x)
+	l.schema, l.places, l.width, l.missing = schema, places, len(places), newMissingSpellings(naValues)
+	for _, word := range l.missing.words {
+		if isInfinity([]byte(word)) && word[0] == '-' {
+			l.missing.numbers = append(l.missing.numbers, math.Inf(-1))
+		} else if isInfinity([]byte(word)) {
+			l.missing.numbers = append(l.missing.numbers, math.Inf(1))
 		}
 	}
 }
@@ -224,7 +220,7 @@ func (l *arrowLoader) loadTile(w *arrowWorker, rows arrowRows, left, right int) 
 	}
 	blockColumn := -1
 	for k, stored := range w.lines {
-		if stored != nil && l.naNumbers == nil {
+		if stored != nil && l.missing.numbers == nil {
 			continue
 		}
 		field := l.plan.features[left+k]
@@ -235,6 +231,10 @@ func (l *arrowLoader) loadTile(w *arrowWorker, rows arrowRows, left, right int) 
 			if c, err = l.cells(rows, field, &w.scratch); err != nil {
 				return err
 			}
+		}
+		if c != nil && c.dataType.ID() == arrow.FLOAT64 && c.null == nil && place.size == 0 && l.missing.numbers == nil {
+			w.lines[k] = arrow.GetData[float64](c.data)
+			continue
 		}
 		w.converted = arrowResize(w.converted, n*len(w.lines))
 		line := w.converted[k*n:][:n]
@@ -263,7 +263,7 @@ func arrowResize[T any](buffer []T, n int) []T { return slices.Grow(buffer[:0], 
 // markMissing applies Options.NAValues to a feature, which was read from c.
 func (l *arrowLoader) markMissing(line []float64, dataType arrow.DataType, c *arrowCells) {
 	numeric := isArrowNumber(dataType)
-	for _, na := range l.naNumbers {
+	for _, na := range l.missing.numbers {
 		if !numeric && math.IsInf(na, 0) { // there it stands for any other text
 			continue
 		}
@@ -280,10 +280,7 @@ func (l *arrowLoader) markMissing(line []float64, dataType arrow.DataType, c *ar
 		return
 	}
 	for i, x := range line {
-		if !math.IsInf(x, 0) {
-			continue
-		}
-		if text := strings.TrimSpace(Vector{c}.Text(i)); text == "" || text == "NA" || text == "NaN" || slices.Contains(l.naTexts, text) {
+		if math.IsInf(x, 0) && l.missing.has(trimBlanks(c.appendText(nil, i))) {
 			line[i] = math.NaN()
 		}
 	}
@@ -296,7 +293,11 @@ func (l *arrowLoader) badCell(rows arrowRows, row, field int, x float64) error {
 	case isArrowNumber(dataType):
 		placed.Err = fmt.Errorf("the value is %v, which is not finite; mend it, or make it a missing cell with --na-values=%[1]v", x)
 	case isArrowString(dataType):
-		placed.Err = errors.New("the text is not a number; mend it, name it in --na-values, or carry the column with --keep")
+		c, err := l.cells(rows, field, nil)
+		if err != nil {
+			return err
+		}
+		placed.Err = notANumber(c.appendText(nil, row))
 	default:
 		placed.Err = fmt.Errorf("the Arrow type %s cannot be a feature; leave the column out of --fields, or cast it to a number", dataType.Name())
 	}

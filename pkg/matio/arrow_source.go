@@ -10,6 +10,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 
 	"github.com/tylerkit/tylerkit/internal/arrowipc"
+	"github.com/tylerkit/tylerkit/internal/hugepage"
 )
 
 // Keys of our metadata. Nothing but the choice of a header and a role depends on them.
@@ -58,7 +59,7 @@ func openArrow(r io.Reader, opts Options) (source, error) {
 		return nil, err
 	}
 	s := &arrowSource{ipc: ipc, total: -1}
-	if err := s.listFields(); err != nil {
+	if err := s.listFields(len(opts.Fields) > 0); err != nil {
 		_ = ipc.Close()
 		return nil, err
 	}
@@ -66,7 +67,8 @@ func openArrow(r io.Reader, opts Options) (source, error) {
 	return s, nil
 }
 
-func (s *arrowSource) listFields() error {
+// listFields lays the columns out as fields. chosen says that Options.Fields is set.
+func (s *arrowSource) listFields(chosen bool) error {
 	schema := s.ipc.Schema()
 	if err := s.checkWidth(schema); err != nil {
 		return err
@@ -85,6 +87,9 @@ func (s *arrowSource) listFields() error {
 		f := field{name: column.Name, numeric: isArrowNumber(values) || isArrowString(values) && column.Metadata.FindKey(arrowNumbersKey) >= 0}
 		if _, nested := values.(arrow.NestedType); nested {
 			f.unreadable = fmt.Errorf("the Arrow type %s is nested, and is not supported; flatten the column, or leave it out by naming the features with --fields", values.Name())
+			if chosen && carriedByName(f.name) { // under that name it could not be left out
+				f.name = "nested " + f.name
+			}
 		}
 		s.list, s.places = append(s.list, f), append(s.places, arrowPlace{column: i, dataType: column.Type})
 	}
@@ -167,7 +172,7 @@ func (s *arrowSource) next(plan *plan) (*Batch, bool, error) {
 	if s.room != nil && p > 0 {
 		values = s.room(rows)
 	} else {
-		values = make([]float64, rows*p)
+		values = hugepage.Recycled(rows * p)
 	}
 	batch, gaps, err := s.loader.load(arrowRows{s.record, s.position, s.position + rows, s.delivered + 1}, values)
 	s.position, s.delivered = s.position+rows, s.delivered+rows

@@ -36,12 +36,12 @@ func (g *groupSplitter) start(schema Schema) {
 // cut returns the rows of b's first group, and the rest or nil.
 func (g *groupSplitter) cut(b *Batch) (first, rest *Batch, err error) {
 	end, parts := b.Len(), make([]string, len(g.columns))
-	for k, i := range g.columns {
-		for row := 1; row < end; row++ {
-			if !b.Carried[i].cells.same(0, row) {
-				end = row
-			}
+	for row := 1; row < end && len(g.columns) > 0; row++ {
+		if slices.ContainsFunc(g.columns, func(i int) bool { return !b.Carried[i].cells.same(0, row) }) {
+			end = row
 		}
+	}
+	for k, i := range g.columns {
 		parts[k] = g.names[k] + "=" + strconv.Quote(b.Carried[i].Text(0))
 	}
 	if first = b; end < b.Len() {

@@ -1,0 +1,39 @@
+package hugepage
+
+import (
+	"runtime"
+	"slices"
+	"testing"
+)
+
+func isZero(x float64) bool  { return x == 0 }
+func notZero(x float64) bool { return x != 0 }
+
+func TestSlicesAreLikeMake(t *testing.T) {
+	Seed()
+	for _, n := range []int{0, 1, pageValues/2 - 1, pageValues / 2, pageValues, 3*pageValues + 5} {
+		for _, values := range [][]float64{Floats(n), Recycled(n)} {
+			if Touch(values); len(values) != n || cap(values) != n || slices.ContainsFunc(values, notZero) {
+				t.Errorf("asked for %d zeros, got length %d and capacity %d", n, len(values), cap(values))
+			}
+		}
+	}
+	if gap := untilPage(Floats(pageValues), pageValues); gap != 0 {
+		t.Errorf("Floats starts %d values before a page", gap)
+	}
+}
+
+func TestNeighboursAreSpared(t *testing.T) {
+	for _, size := range []int{0, 3, 9000, 2*pageValues + 77} {
+		all := slices.Repeat([]float64{1}, size+2002)
+		middle := all[1001:][:size]
+		Touch(middle)
+		released := Release(middle)
+		if slices.ContainsFunc(all[:1001], isZero) || slices.ContainsFunc(all[1001+size:], isZero) {
+			t.Errorf("values beside %d others were lost", size)
+		}
+		if runtime.GOOS == "linux" && size > pageValues && (!released || middle[size/2] != 0) {
+			t.Error("the memory was not given back")
+		}
+	}
+}
