@@ -2,7 +2,6 @@
 package main
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/tylerkit/tylerkit/internal/command"
@@ -44,7 +43,7 @@ func main() {
 }
 
 func (t *tyler) run(c *command.Context) error {
-	if err := cmp.Or(c.Exclusive("no-matrix", "output", "norm", "inverse"), t.shards.check(c)); err != nil {
+	if err := t.checkShardFlags(c); err != nil {
 		return err
 	}
 	switch {
@@ -52,6 +51,8 @@ func (t *tyler) run(c *command.Context) error {
 		return command.Usagef("--no-matrix leaves no result; add --save FILE")
 	case c.Given("shard"):
 		return t.sumShard(c)
+	case t.noMatrix && (c.Given("output") || c.Given("norm") || c.Given("inverse")):
+		return command.Usagef("--no-matrix prints nothing, so -o, --norm and --inverse have no use; drop them, or it")
 	case c.Given("merge"):
 		return t.merge(c)
 	}

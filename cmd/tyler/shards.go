@@ -16,7 +16,8 @@ import (
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
-// shardFlags drive the two steps of a fit over shards.
+// shardFlags drive the two steps of a fit over shards. Both take all the other
+// flags, and each uses its own, so that a script need not sort them.
 type shardFlags struct {
 	place               shard.Place
 	folder, state, next string
@@ -39,7 +40,7 @@ func (s *shardFlags) flags() []command.Flag {
 	}
 }
 
-func (s *shardFlags) check(c *command.Context) error {
+func (t *tyler) checkShardFlags(c *command.Context) error {
 	if !c.Given("shard") && !c.Given("merge") && (c.Given("state") || c.Given("next")) {
 		return command.Usagef("--state and --next belong to a fit over shards; add --shard or --merge, or drop them")
 	}
@@ -48,10 +49,13 @@ func (s *shardFlags) check(c *command.Context) error {
 			return command.Usagef("--%s needs all rows in one place, so a fit over shards cannot use it; prepare the shards first, as with detrend", name)
 		}
 	}
-	if c.Given("merge") && (s.next == "" || c.Files[0] != "-") {
+	if t.flags.Rule == "lw" && (c.Given("shard") || c.Given("merge")) {
+		return command.Usagef("--rho lw needs all rows in one place; use paper, calibrated or a number")
+	}
+	if c.Given("merge") && (t.shards.next == "" || c.Files[0] != "-") {
 		return command.Usagef("--merge takes no input file, and needs --next FILE for the state of the next round")
 	}
-	return c.Exclusive("shard", "merge", "next", "rho", "truth", "tol", "max-iter", "norm", "inverse", "save", "to")
+	return c.Exclusive("shard", "merge", "next")
 }
 
 // load reads a state or a sum.
@@ -111,9 +115,6 @@ func (t *tyler) sumShard(c *command.Context) error {
 }
 
 func (t *tyler) merge(c *command.Context) error {
-	if t.flags.Rule == "lw" {
-		return command.Usagef("--rho lw needs all rows in one place; use paper, calibrated or a number")
-	}
 	state, err := load(c, t.shards.state, shard.ReadState)
 	if err != nil {
 		return err

@@ -37,7 +37,7 @@ func roff(text string) string {
 
 func (c *Context) manual() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, ".TH %q 1 \"\" \"tylerkit %s\" \"tylerkit manual\"\n.nh\n.ad l\n", strings.ToUpper(c.name), versionText())
+	fmt.Fprintf(&b, ".TH %q 1 \"\" \"tylerkit %s\" \"tylerkit manual\"\n.nh\n.ad l\n", strings.ToUpper(c.name), version)
 	fmt.Fprintf(&b, ".SH NAME\n%s \\- %s\n", roff(c.name), roff(c.command.Summary))
 	fmt.Fprintf(&b, ".SH SYNOPSIS\n.B %s\n%s\n", roff(c.name), c.synopsis())
 	fmt.Fprintf(&b, ".SH DESCRIPTION\n%s\n", roff(strings.Join(strings.Fields(c.command.Description), " ")))

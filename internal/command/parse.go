@@ -4,25 +4,14 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"runtime/debug"
 	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 )
 
-// version is set by the linker in packaged builds.
-var version string
-
-func versionText() string {
-	if version != "" {
-		return version
-	}
-	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
-		return strings.TrimPrefix(info.Main.Version, "v")
-	}
-	return "devel"
-}
+// version is that of the release. Packages take theirs from --version.
+const version = "1.0.0"
 
 // parse sets the flags and operands. It returns a document, such as the help,
 // when that is all that was asked for.
@@ -40,7 +29,7 @@ func (c *Context) parse(args []string) (document string, err error) {
 	case slices.Contains(options, "--help="):
 		return c.help(), nil
 	case slices.Contains(options, "--version="):
-		return c.name + " (tylerkit) " + versionText() + "\n", nil
+		return c.name + " (tylerkit) " + version + "\n", nil
 	case err != nil:
 		return "", err
 	}

@@ -123,15 +123,18 @@ func (f *Fitter) FindRho(rows *command.Rows) (rho float64, err error) {
 	if err != nil {
 		return 0, err
 	}
+	zeroRows := 0
 	if rows.Stored() {
-		rho, err = f.rhoInPasses(recipe, rows)
+		rho, zeroRows, err = f.rhoInPasses(recipe, rows)
 	} else if recipe.Options, err = recipe.Standardize(rows.Batch.Features); err == nil {
 		rho, err = shrink.Rho(rows.Batch.Features, recipe.Options)
+		zeroRows = countZeroRows(rows.Batch.Features, recipe.Center)
 	}
 	if err != nil {
 		return 0, Explain(err)
 	}
 	f.noteAssumptions(recipe, rows, false)
+	noteZeroRows(f.context, zeroRows, rows.N)
 	return rho, nil
 }
 
@@ -156,8 +159,8 @@ func (f *Fitter) begin(recipe detect.Recipe, rows *command.Rows) (detect.Recipe,
 
 // Report gives the notes and the summary of a finished fit of p features.
 func Report(c *command.Context, fit *detect.Fit, p int) {
-	if fit.ZeroRows > 0 && fit.Iterations > 0 {
-		c.Notef("left %s of %d out of the fit: a row of zeros has no direction", command.Count(fit.ZeroRows, "zero row"), fit.Rows)
+	if fit.Iterations > 0 { // the other estimators count them in
+		noteZeroRows(c, fit.ZeroRows, fit.Rows)
 	}
 	if fit.Condition > 1e12 {
 		c.Notef("the features are nearly dependent (condition about %.0e), so the unshrunk estimate is fragile; shrinkage, as in the default, avoids that", fit.Condition)

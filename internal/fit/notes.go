@@ -11,6 +11,26 @@ import (
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 
+func noteZeroRows(c *command.Context, zeroRows, rows int) {
+	if zeroRows > 0 {
+		c.Notef("left %s of %d out of the fit: a row of zeros has no direction", command.Count(zeroRows, "zero row"), rows)
+	}
+}
+
+// countZeroRows counts the rows that equal center, or zero if that is nil.
+func countZeroRows(x *mat.Dense, center []float64) (count int) {
+	n, p := x.Dims()
+	if center == nil {
+		center = make([]float64, p)
+	}
+	for i := range n {
+		if floats.Equal(x.RawRowView(i), center) {
+			count++
+		}
+	}
+	return count
+}
+
 // The assumptions are judged on a few rows, spread over the table.
 const fewestJudged, mostJudged = 8, 64
 

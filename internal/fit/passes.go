@@ -97,22 +97,26 @@ func (f *Fitter) fitInPasses(recipe detect.Recipe, rows *command.Rows) (fit *det
 	return fit, err
 }
 
-func (f *Fitter) rhoInPasses(recipe detect.Recipe, rows *command.Rows) (float64, error) {
+func (f *Fitter) rhoInPasses(recipe detect.Recipe, rows *command.Rows) (rho float64, zeroRows int, err error) {
 	if f.Rule == "calibrated" {
 		fit, err := f.fitInPasses(recipe, rows)
 		if err != nil {
-			return 0, err
+			return 0, 0, err
 		}
-		return fit.Rho, nil
+		return fit.Rho, fit.ZeroRows, nil
 	}
-	rounds, _, err := f.startRounds(recipe, rows)
+	rounds, opts, err := f.startRounds(recipe, rows)
 	if err != nil {
-		return 0, err
+		return 0, 0, err
 	}
-	pass, err := f.pass(rounds, rows)
-	if err != nil {
-		return 0, err
+	sum := rounds.NewSum()
+	if err := rows.Each(func(first int, batch *matio.Batch) error {
+		f.context.Progress(first, rows.N, "rows")
+		zeroRows += countZeroRows(batch.Features, opts.Center)
+		return sum.Add(batch.Features, nil)
+	}); err != nil {
+		return 0, 0, err
 	}
-	rho, _, err := rounds.Rho(pass.Sum)
-	return rho, err
+	rho, _, err = rounds.Rho(sum)
+	return rho, zeroRows, err
 }

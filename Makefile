@@ -1,0 +1,56 @@
+# Builds, tests, installs and packages the commands. `make help` lists the targets.
+
+PREFIX ?= /usr/local
+# Put before each command's name, as in NAME_PREFIX=tk-.
+NAME_PREFIX ?=
+BIN ?= $(CURDIR)/bin
+# The sensor log for `make paper`; a simulated one if empty.
+DATA ?=
+# A Python with NumPy, SciPy, pandas and scikit-learn on OpenBLAS, for `make bench`.
+PYTHON ?= /usr/bin/python3
+
+# Recipes read these from the environment, so any folder name is safe.
+export BIN DESTDIR PREFIX NAME_PREFIX
+# A shell leaves the ~ of PREFIX=~/.local alone in some modes.
+override PREFIX := $(if $(filter ~/%,$(PREFIX)),$(HOME)$(patsubst ~%,%,$(PREFIX)),$(PREFIX))
+
+.PHONY: build test lint paper bench test-cluster install uninstall dist clean help
+
+build: ## build the commands into bin/
+	CGO_ENABLED=0 go build -trimpath -tags urfave_cli_no_docs -ldflags '-s -w' -o "$$BIN/" ./cmd/...
+	cp scripts/tyler-shards "$$BIN/"
+
+test: ## run the tests
+	go test ./...
+
+lint: ## run golangci-lint, go vet, shellcheck, flake8 and mypy
+	golangci-lint run --build-tags cluster ./...
+	cd internal/linalg/gen && golangci-lint run ./... && go vet ./...
+	go vet ./...
+	git grep -lE '^#!.*[/ ](ba)?sh$$' -- ':!*.txtar' ':!*.go' | xargs shellcheck
+	flake8 scripts
+	mypy --config-file setup.cfg scripts/bench
+
+paper: build ## draw the paper's figures into build/paper/
+	$(MAKE) -f scripts/paper/Makefile BIN="$$BIN" OUT=build/paper
+
+bench: build ## time the commands beside NumPy, pandas and scikit-learn
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(PYTHON) -B scripts/bench/bench.py "$$BIN" $(ONLY)
+
+test-cluster: ## test a fit over shards on a private two-node Slurm
+	scripts/with-slurm go test -count=1 -tags cluster -run Slurm -v ./test
+
+install: build ## install under PREFIX, with manual pages and completions
+	scripts/install add "$$DESTDIR$$PREFIX" "$$NAME_PREFIX" "$$BIN"
+
+uninstall: ## remove what install put there
+	scripts/install remove "$$DESTDIR$$PREFIX" "$$NAME_PREFIX"
+
+dist: build ## write archives, .deb packages and checksums to dist/
+	scripts/dist $(TARGETS)
+
+clean: ## remove bin/, build/ and dist/
+	rm -rf bin build dist
+
+help: ## list the targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 14
