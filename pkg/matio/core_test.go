@@ -62,6 +62,7 @@ func TestMissingCells(t *testing.T) {
 	cases := []textCase{
 		{name: "fill", text: "a,b\n,1\n2,\n,\"\"\n3,4\n", opts: fill, names: "a b", rows: "2 1|2 1|3 4", note: "filled 3 missing cells…dropped 1 row"},
 		{name: "fill stays in its group", text: "_n,a\n1,5\n2,NA\n2,6\n", opts: fill, names: "{_n} a", rows: "1 5|2 6", note: "no value before it"},
+		{name: "an empty column", text: "a,notes\n1,\n2,\n", err: "line 2, column notes: the value is missing…--keep…--na"},
 		{name: "nothing left", text: "a,b\n1,\n2,\n", opts: drop, err: "every row…column b"},
 		{name: "carried gaps are no fault", text: "time,a\n,1\nNA,2\n", names: "<time> a", rows: " 1|NA 2"},
 		{name: "own words", text: "a,b\n?,1\n2,Inf\n3,4\n", opts: Options{Missing: MissingDrop, NAValues: coreList("?", "Inf")}, names: "a b", rows: "3 4", note: "dropped 2 rows"},

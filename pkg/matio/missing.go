@@ -11,6 +11,7 @@ import (
 type missingCells struct {
 	policy          Missing
 	names           []string  // of the features
+	vacant          []bool    // by feature: it starts with a long gap
 	last            []float64 // each feature's latest value in the group, or NaN
 	gaps            []int     // by feature: missing cells in dropped rows
 	dropped, filled int
@@ -35,6 +36,8 @@ func (m *missingCells) mend(b *Batch, gaps bool) (*Batch, error) {
 		switch j := slices.IndexFunc(row, math.IsNaN); {
 		case j < 0:
 			kept, m.filled = append(kept, i), m.filled+filled
+		case m.policy == MissingError && m.vacant[j]:
+			return nil, b.ErrorAt(i, m.names[j], errors.New("the value is missing, here and in the rows that follow; carry the column with --keep, leave it out with --fields, or use --na drop or --na ffill"))
 		case m.policy == MissingError:
 			return nil, b.ErrorAt(i, m.names[j], errors.New("the value is missing; use --na drop to leave such rows out, or --na ffill to repeat the value before"))
 		default:

@@ -91,6 +91,9 @@ func (r *Reader) Read() (*Batch, error) {
 		r.started = true
 		r.groups.start(r.schema)
 		r.missing.names = r.featureNames()
+		for _, i := range r.plan.features {
+			r.missing.vacant = append(r.missing.vacant, r.layout.fields[i].vacant)
+		}
 		r.suspects.start(r.missing.names)
 		r.text.start(r.layout, r.plan)
 	}

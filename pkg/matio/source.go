@@ -32,6 +32,8 @@ type field struct {
 	unreadable error
 	// doubt says why a field that is not numeric may be meant to be.
 	doubt string
+	// vacant is set if the rows that were looked at have only missing cells.
+	vacant bool
 	// provisional is set if numeric rests on too few rows.
 	provisional bool
 }

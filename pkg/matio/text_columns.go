@@ -172,6 +172,7 @@ func (t *textTable) describeColumns(h *heading) error {
 		if f.numeric = tally.isNumeric(); j < len(names) {
 			f.name = names[j].name()
 		}
+		f.vacant = tally.numbers+tally.words == 0 && len(data) > 1
 		t.untyped = t.untyped || tally.numbers+tally.words == 0
 		if !f.numeric {
 			f.doubt = doubtAboutText(data, j, tally)

@@ -86,7 +86,10 @@ func (e *textEncoder) keepRow(text []byte, start int) []byte {
 // for the names that pandas gives.
 func (e *textEncoder) keepFirstRow(text []byte) []byte {
 	cells, _, _ := separator(e.separator).split(nil, text, 0)
-	zero := slices.IndexFunc(cells, func(c cell) bool { return string(c.text) == "0" })
+	for j := range cells {
+		cells[j].kind = missingSpellings{}.kindOf(cells[j].text)
+	}
+	zero := slices.IndexFunc(cells, func(c cell) bool { return c.kind == numberCell || isDate(c) })
 	if zero < 0 || zero == len(cells)-1 && (zero != 1 || len(cells[0].text) > 0) || !countsFromZero(cells[zero:]) {
 		return text
 	}

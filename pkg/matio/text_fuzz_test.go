@@ -71,6 +71,7 @@ func textCheckRewritten(t *testing.T, got textResult) {
 			batch.Carried = append(batch.Carried, Strings(cells))
 		}
 	}
+	schema.NoHeader = !schema.writesHeader()
 	if p := len(schema.Features()); p > 0 {
 		batch.Features = mat.NewDense(len(got.values), p, slices.Concat(got.values...))
 		textCheckRoundTrip(t, CSV, schema, batch)

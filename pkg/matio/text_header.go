@@ -6,9 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
-	"unicode"
-	"unicode/utf8"
 )
 
 // A heading is what stands above the data. docs/formats.md states its rules.
@@ -27,11 +24,10 @@ type heading struct {
 func findHeading(t *sample, firstLine int, header Header) (*heading, error) {
 	h := &heading{sample: t, firstLine: firstLine}
 	h.rows = slices.DeleteFunc(slices.Clone(t.rows), func(r sampleRow) bool { return r.comment != nil })
-	first := slices.IndexFunc(h.rows, func(r sampleRow) bool { return h.fits(&r) && r.numbers > 0 && !isSetting(&r) })
-	if first < 0 {
-		first = slices.IndexFunc(h.rows, func(r sampleRow) bool { return h.fits(&r) && r.numbers > 0 })
+	first := h.firstWithNumbers()
+	for _, tally := range tallyColumns(h.rows[max(0, first):], h.width) {
+		h.numeric = append(h.numeric, tally.isNumeric())
 	}
-	h.numeric = h.numberColumns(first)
 	var err error
 	switch {
 	case len(h.rows) == 0 || header == HeaderAbsent:
@@ -61,26 +57,30 @@ func (h *heading) fits(row *sampleRow) bool {
 	return len(row.cells) >= h.width && row.filled() <= h.width
 }
 
-// isSetting recognises a line such as "Rate,100,,," in a spreadsheet's preamble.
-func isSetting(row *sampleRow) bool {
-	return row.cells[0].kind == wordCell && row.filled() < len(row.cells) && row.filled() <= max(2, len(row.cells)/2)
-}
-
-// numberColumns judges by the rows after the first, which may be the header.
-func (h *heading) numberColumns(first int) []bool {
-	numeric := make([]bool, h.width)
-	if first < 0 {
-		return numeric
-	}
-	for j, tally := range tallyColumns(h.rows[min(first+1, len(h.rows)-1):], h.width) {
-		numeric[j] = tally.isNumeric()
-	}
-	if first == len(h.rows)-1 {
-		for j := range numeric {
-			numeric[j] = h.rows[first].cells[j].kind != wordCell
+// firstWithNumbers returns the first row of the table that has a number, or -1.
+// It passes over settings such as "Rate,100" if a row of names follows them.
+func (h *heading) firstWithNumbers() int {
+	first, afterNames := -1, false
+	for i := range h.rows {
+		row := &h.rows[i]
+		switch {
+		case row.numbers == 0 && len(row.cells) >= h.width-1:
+			afterNames = afterNames || first >= 0 && row.count(wordCell) > max(1, h.width/2)
+		case row.numbers == 0 || !h.fits(row):
+		case afterNames && (row.cells[0].kind != wordCell || isDate(row.cells[0]) || row.filled() > h.rows[first].filled()):
+			return i
+		case afterNames:
+			return first
+		case first < 0:
+			first = i
+			fallthrough
+		default:
+			if row.cells[0].kind != wordCell || isDate(row.cells[0]) || row.numbers > max(1, h.width/2-1) {
+				return first
+			}
 		}
 	}
-	return numeric
+	return first
 }
 
 // findNames looks at and above the first row with a number.
@@ -113,8 +113,7 @@ func (h *heading) findNames(first int, header Header) error {
 	}
 	if h.data > 0 {
 		if above := &h.rows[h.data-1]; above.end == h.rows[h.data].start && (above.filled() > 1 || h.width == 2) {
-			return h.errorAt(above, "%s stand above rows of %d, cut at %v; name the separator with -d or the decimal mark with --decimal, or pass over a title with --skip %d",
-				count(len(above.cells), "name"), h.width, h.separator, h.lineOf(above))
+			return h.mismatch(above, &h.rows[h.data])
 		}
 	}
 	if h.names = h.namesInComment(); h.names == nil && header == HeaderPresent {
@@ -138,7 +137,7 @@ func (h *heading) meritAsNames(i, first int) float64 {
 		if c.kind != emptyCell {
 			distinct[string(c.text)] = true
 		}
-		overNumbers = overNumbers || c.kind == wordCell && (h.numeric[j] || short && h.numeric[j+1])
+		overNumbers = overNumbers || c.kind == wordCell && (h.numeric[j] || data.cells[j].kind == numberCell || short && h.numeric[j+1])
 		known, quoted = known || c.kind == wordCell && carriedByName(c.name()), quoted && (c.quoted || c.kind == emptyCell)
 	}
 	if !overNumbers && (i > 0 || !known && (!quoted || len(distinct) == 0)) || row.numbers > row.count(wordCell) && !short || row.numbers > 0 && h.fits(row) ||
@@ -149,14 +148,17 @@ func (h *heading) meritAsNames(i, first int) float64 {
 	if known {
 		merit += 0.5
 	}
+	if row.end < h.rows[i+1].start { // a title stands apart
+		merit -= 0.3
+	}
 	if i > 0 && looksLikeUnits(row) {
 		merit -= 0.9
 	}
 	return merit
 }
 
-// isTitleOver reports whether a blank line or a rule parts row i from a header
-// that holds numbers, or whether it is only a title that has the right number of words.
+// isTitleOver reports whether row i, which is not full, is only a title over
+// names that hold numbers.
 func (h *heading) isTitleOver(i, first int) bool {
 	if h.fits(&h.rows[i]) && h.rows[i].filled() == h.width {
 		return false
@@ -164,72 +166,6 @@ func (h *heading) isTitleOver(i, first int) bool {
 	trial := *h
 	isNames, _ := trial.hasNumbersAsNames(first)
 	return isNames && h.rows[first].cells[0].kind != numberCell
-}
-
-// skipUnits passes over the rows of words between the names and the data.
-func (h *heading) skipUnits(first int) {
-	for ; h.data <= first && h.data < len(h.rows)-1 || h.data < first; h.data++ {
-		row := &h.rows[h.data]
-		if len(bytes.Trim(joinCells(row), "-=+:| ")) == 0 && len(joinCells(row)) > 2*len(row.cells) {
-			continue // a rule
-		}
-		if !h.isUnits(row) {
-			return
-		}
-		h.note(row, "is skipped, as it holds units or more names; if it is data, mend its cells")
-	}
-}
-
-func joinCells(row *sampleRow) (text []byte) {
-	for _, c := range row.cells {
-		text = append(text, c.text...)
-	}
-	return text
-}
-
-// isUnits is strict, since the row may also be data with bad cells.
-func (h *heading) isUnits(row *sampleRow) bool {
-	if row.numbers > 0 || row.err != nil || row.filled() > h.width {
-		return false
-	}
-	distinct := map[string]bool{}
-	for j, c := range row.cells[:row.filled()] {
-		if c.kind == wordCell && h.numeric[j] {
-			distinct[string(c.text)] = true
-		} else if c.kind == wordCell && startsWithDigit(c.text) && !isUnit(c.text) {
-			return false // a date
-		}
-	}
-	return len(distinct) > 0 && looksLikeUnits(row) && (h.width > 1 || row.cells[0].name() != "-") || len(distinct) > 1
-}
-
-func startsWithDigit(text []byte) bool { return countDigits(trimBlanks(text)) > 0 }
-
-func looksLikeUnits(row *sampleRow) bool {
-	units := 0
-	for _, c := range row.cells {
-		if c.kind == wordCell && isUnit(c.text) {
-			units++
-		}
-	}
-	return units > 0 && 2*units >= row.count(wordCell)
-}
-
-const commonUnits = " - s ms us ns sec min h hr d m mm cm km um nm in ft g kg mg t lb N kN Nm Pa hPa kPa MPa bar mbar psi K C F degC degF deg rad " +
-	"V mV kV A mA W kW MW Wh kWh J kJ Hz kHz MHz rpm l L ml mL m2 m3 ppm ppb dB dBm lx lux Ohm mol pct count counts USD EUR GBP unit units "
-
-func isUnit(text []byte) bool {
-	if text = trimBlanks(text); len(text) == 0 {
-		return false
-	}
-	if text[0] == '[' || text[0] == '(' || strings.Contains(commonUnits, " "+string(text)+" ") {
-		return true
-	}
-	decoded, _ := appendUTF8(nil, text)
-	return utf8.RuneCount(decoded) <= 8 && (!isDigit(text[0]) || bytes.HasPrefix(text, []byte("1/")) && !startsWithDigit(text[2:])) &&
-		bytes.ContainsFunc(decoded, func(char rune) bool {
-			return strings.ContainsRune("°%/^µμ²³Ω℃", char) || unicode.Is(unicode.Sc, char)
-		})
 }
 
 // alignNames settles a header that is one field short: either the rows end with
@@ -249,10 +185,8 @@ func (h *heading) alignNames(first int) error {
 		return nil
 	}
 	start := h.rows[first].cells[0]
-	isName := start.quoted || start.kind == wordCell || countDigits(trimBlanks(start.text)) == len(trimBlanks(start.text))
-	if repeated || !isName {
-		return h.errorAt(h.names, "the header has %s, but the rows have %d fields; add the missing name, or read without names: --skip %d --no-header",
-			count(len(h.names.cells), "name"), h.width, h.lineOf(h.names))
+	if repeated || !start.quoted && start.kind != wordCell && !countsRows(h.rows[first:]) {
+		return h.mismatch(h.names, &h.rows[first])
 	}
 	if h.rowNames = true; !start.quoted {
 		h.note(h.names, "is one name short, so the first column is carried as row names, as in R; if it is not, add the missing name")
@@ -260,111 +194,18 @@ func (h *heading) alignNames(first int) error {
 	return nil
 }
 
-// hasNumbersAsNames judges the first row with a number, if no header is above it.
-func (h *heading) hasNumbersAsNames(first int) (bool, error) {
-	row, below := &h.rows[first], h.rows[first+1:]
-	if len(below) == 0 || !h.fits(&below[0]) {
-		return row.cells[0].kind == wordCell && isPlaceName(row.cells[0]) || len(below) == 0 && row.count(wordCell) > row.numbers && h.separator != blanks && !slices.ContainsFunc(row.cells, isDate), nil
+// countsRows reports whether two or more rows start with consecutive numbers.
+func countsRows(rows []sampleRow) bool {
+	if len(rows) < 2 || rows[1].err != nil {
+		return false
 	}
-	wordsOverNumbers := map[string]bool{}
-	for j, c := range row.cells[:h.width] {
-		under := below[0].cells[j]
-		switch {
-		case c.kind != wordCell:
-		case isPlaceName(c), h.numeric[j] && carriedByName(c.name()), isDate(under) && !bytes.ContainsAny(c.text, "0123456789"):
-			return true, nil
-		case h.numeric[j]:
-			wordsOverNumbers[string(c.text)] = true
-		}
-	}
-	if h.isQuotedOverPlain(row, &below[0]) {
-		return true, nil
-	}
-	lead := slices.IndexFunc(row.cells, func(c cell) bool { return c.kind == numberCell })
-	counts := countsFromZero(row.cells[lead:row.filled()])
-	switch {
-	case lead == 1 && row.cells[0].kind == emptyCell && (counts || !h.numeric[0] || below[0].cells[0].name() == "0" && h.isAscending(row)):
-		return true, nil // an index, as pandas writes it
-	case counts && row.numbers > 1 && !slices.ContainsFunc(row.cells[:lead], isDate):
-		if !slices.ContainsFunc(below, func(r sampleRow) bool { return countFractions(&r) > 0 }) {
-			return false, h.errorAt(row, "the row 0, 1, … may be data, or the names that pandas gives; say which with --header or --no-header")
-		}
-		h.note(row, "is 0, 1, … and is read as names; if it is data, use --no-header")
-		return true, nil
-	case len(wordsOverNumbers) > row.numbers:
-		h.note(row, "has both words and numbers, and is read as names; if it is data, use --no-header")
-		return true, nil
-	case len(wordsOverNumbers) == 0 && (row.numbers > 2 || counts) && h.isAscending(row) && len(below) > 1 &&
-		!slices.ContainsFunc(below, func(r sampleRow) bool { return countFractions(&r) < row.numbers }):
-		h.note(row, "is read as data, though only it has whole numbers; if they are names, use --header")
-	}
-	return false, nil
+	first, err := strconv.Atoi(rows[0].cells[0].name())
+	return err == nil && rows[1].cells[0].name() == strconv.Itoa(first+1)
 }
 
-// isQuotedOverPlain reports whether quotes set a row's numbers apart from those
-// under it, and are not just there to protect a comma.
-func (h *heading) isQuotedOverPlain(row, under *sampleRow) bool {
-	plain, point := false, false
-	for _, c := range under.cells {
-		if c.kind == numberCell && !c.quoted {
-			plain, point = true, point || bytes.Contains(c.text, []byte("."))
-		}
-	}
-	needless := false
-	for _, c := range row.cells {
-		if c.kind == numberCell && !c.quoted {
-			return false
-		}
-		if c.kind == numberCell {
-			_, withPoint := readNumber(c.text, '.')
-			needless = needless || !bytes.Contains(c.text, []byte{byte(h.separator)}) || point && !withPoint
-		}
-	}
-	return plain && needless
-}
-
-// isKey recognises the start of a comment such as "rows: 5".
-func isKey(c cell) bool { return strings.HasSuffix(c.name(), ":") }
-
-func isPlaceName(c cell) bool { return slices.Contains(placeNames, strings.ToLower(c.name())) }
-
-// isDate goes by shape alone: a word that starts with a digit, as dates and times do.
-func isDate(c cell) bool {
-	return c.kind == wordCell && startsWithDigit(c.text) && bytes.ContainsAny(c.text, "-/:. ")
-}
-
-// countsFromZero reports whether the cells are 0, 1, 2 and so on, spelled just so.
-func countsFromZero(cells []cell) bool {
-	for j, c := range cells {
-		if string(trimBlanks(c.text)) != strconv.Itoa(j) {
-			return false
-		}
-	}
-	return true
-}
-
-// isAscending reports whether a row's numbers are whole, and rise.
-func (h *heading) isAscending(row *sampleRow) bool {
-	last := -1
-	for _, c := range row.cells {
-		if c.kind == numberCell {
-			n, err := strconv.Atoi(c.name())
-			if err != nil || n <= last {
-				return false
-			}
-			last = n
-		}
-	}
-	return true
-}
-
-func countFractions(row *sampleRow) (n int) {
-	for _, c := range row.cells {
-		if c.kind == numberCell && bytes.ContainsAny(c.text, ".,eE") {
-			n++
-		}
-	}
-	return n
+func (h *heading) mismatch(names, row *sampleRow) error {
+	return h.errorAt(row, "the row has %s, cut at %v, but the header has %d; mend one of them, name the separator with -d or the decimal mark with --decimal, or pass over a title with --skip %d",
+		count(len(row.cells), "field"), h.separator, len(names.cells), h.lineOf(names))
 }
 
 // namesInComment finds NumPy's "# a,b" in the comments above the data. Its

@@ -147,6 +147,7 @@ func (p *textParser) skipsLine(w *piece) bool {
 	return false
 }
 
+// errRagged is put into words by fail.
 var errRagged = errors.New("ragged")
 
 // parseRow reads the next row, and returns where the one after it starts.
@@ -195,7 +196,8 @@ func (p *textParser) store(w *piece, c cell, slot int32, row []float64) error {
 		if p.padded && !c.quoted {
 			c.text = trimBlanks(c.text)
 		}
-		cells, legacy := &w.carried[firstCarried-slot], false
+		var legacy bool
+		cells := &w.carried[firstCarried-slot]
 		if cells.data, legacy = c.appendTo(cells.data); legacy {
 			w.remark(legacyText)
 		}

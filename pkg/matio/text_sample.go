@@ -106,17 +106,17 @@ func (t *sample) findWidth() {
 	votes := map[int]int{}
 	for _, row := range t.rows {
 		if width := len(row.cells); width > 0 && (row.numbers > 0 || !anyNumber) {
-			if votes[width]++; votes[width] > votes[t.width] {
+			if votes[width]++; 2*row.numbers >= width {
+				votes[width]++ // more like data than like a title
+			}
+			if votes[width] > votes[t.width] {
 				t.width = width
 			}
 		}
 	}
-	if anyNumber {
-		t.numberRows = votes[t.width]
-	}
 	for _, row := range t.rows {
 		if len(row.cells) == t.width {
-			t.fitting++
+			t.fitting, t.numberRows = t.fitting+1, t.numberRows+min(1, row.numbers)
 		}
 	}
 }

@@ -23,9 +23,11 @@ type textSource struct {
 	in     *textInput
 	parser *textParser
 	pieces []piece
+	room   func(rows int) []float64 // for the features, or nil
+
+	cutRows, cutBytes int64 // of all blocks so far, to estimate the rest
 
 	rows     int
-	rowBytes int64            // of the text that those took
 	lastLine int              // of the last row
 	remarks  [remarkKinds]int // the first line of each kind; -1 once it is noted
 	pending  []string
@@ -94,11 +96,13 @@ func (s *textSource) close() error {
 
 func (s *textSource) rowsLeft() int {
 	left := s.in.size - s.in.consumed
-	if left <= 0 || s.rows == 0 {
+	if left <= 0 || s.cutBytes == 0 {
 		return 0
 	}
-	return int(1.05*float64(left)*float64(s.rows)/float64(s.rowBytes)) + 1
+	return int(1.05*float64(left)*float64(s.cutRows)/float64(s.cutBytes)) + 1
 }
+
+func (s *textSource) lend(room func(rows int) []float64) { s.room = room }
 
 func (s *textSource) notes() []string {
 	for {
@@ -194,7 +198,7 @@ func (s *textSource) parseBlock(carried int) (batch *Batch, gaps bool, err error
 	if s.in.consume(size, lines); rows == 0 {
 		return nil, false, err
 	}
-	s.rows, s.rowBytes, s.lastLine = s.rows+rows, s.rowBytes+int64(size), batch.origin.line(rows-1)
+	s.rows, s.lastLine = s.rows+rows, batch.origin.line(rows-1)
 	if p > 0 {
 		batch.Features = mat.NewDense(rows, p, values[:rows*p:rows*p])
 	}
@@ -230,7 +234,12 @@ func (s *textSource) cutPieces(text []byte, carried int) (pieces []piece, values
 	for k := range pieces {
 		total += pieces[k].mostRows
 	}
-	values = make([]float64, total*s.parser.features)
+	s.cutRows, s.cutBytes = s.cutRows+int64(total), s.cutBytes+int64(len(text))
+	if s.room != nil {
+		values = slices.Clip(s.room(total))
+	} else {
+		values = make([]float64, total*s.parser.features)
+	}
 	rest := values
 	for k := range pieces {
 		size := pieces[k].mostRows * s.parser.features
