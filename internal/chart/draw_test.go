@@ -83,6 +83,8 @@ func TestEveryKindInEveryFormat(t *testing.T) {
 			}
 			if text := textOf(t, f, Size{60, 24}, false); strings.Contains(text, "\x1b") || !strings.Contains(text, f.title) {
 				t.Errorf("plain text has an escape code, or no title:\n%s", text)
+			} else if lines := strings.Count(text, "\n"); lines > 24 && (f.stacked || len(f.panels) == 1) {
+				t.Errorf("the text takes %d of 24 lines", lines)
 			}
 		})
 	}

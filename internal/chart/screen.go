@@ -2,7 +2,6 @@ package chart
 
 import (
 	"fmt"
-	"image/color"
 	"math"
 	"strings"
 )
@@ -121,25 +120,19 @@ func paint(cells ...cell) string {
 // shows on dark and light backgrounds.
 var terminalInks = [len(palette)]string{"38;5;32", "38;5;166", "38;5;36", "38;5;175", "38;5;214", "38;5;117", "38;5;244"}
 
-// cubeIndex returns the nearest of a terminal's 6 × 6 × 6 colours.
-func cubeIndex(c color.NRGBA) int {
-	level := func(v uint8) int {
-		if v < 115 {
-			return min(int(v)/48, 1)
-		}
-		return (int(v) - 35) / 40
-	}
-	return 16 + 36*level(c.R) + 6*level(c.G) + level(c.B)
-}
+// terminalHeat runs from blue through white to red among a terminal's 256 colours.
+// The nearest to those of a picture would stray into yellow, cyan and magenta.
+var terminalHeat = [...]int{17, 18, 19, 20, 21, 63, 105, 147, 189, 231, 224, 217, 210, 203, 196, 160, 124, 88, 52}
 
 // heatCell shows two values, one above the other; without colour, the stronger.
 func (s *colorScale) heatCell(top, bottom float64, colored bool) cell {
+	step := func(v float64, steps int) int { return int(math.Round((s.strength(v) + 1) / 2 * float64(steps-1))) }
 	if colored {
-		return cell{'▀', fmt.Sprintf("38;5;%d;48;5;%d", cubeIndex(s.color(top)), cubeIndex(s.color(bottom)))}
+		return cell{'▀', fmt.Sprintf("38;5;%d;48;5;%d", terminalHeat[step(top, len(terminalHeat))], terminalHeat[step(bottom, len(terminalHeat))])}
 	}
 	if math.Abs(bottom) > math.Abs(top) {
 		top = bottom
 	}
 	shades := []rune("≡==-- ░▒▒▓█")
-	return cell{char: shades[int(math.Round(5+5*s.strength(top)))]}
+	return cell{char: shades[step(top, len(shades))]}
 }

@@ -54,6 +54,9 @@ func (f *Figure) WriteText(w io.Writer, size Size, colored bool) error {
 	pg.writeLegend()
 
 	height := size.Height - len(pg.lines)
+	if f.scale != nil {
+		height -= 3 // for the scale
+	}
 	if f.stacked {
 		height /= len(f.panels)
 	} else if len(f.panels) > 1 {
