@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"regexp"
+	"slices"
+	"strings"
 )
 
 // A foreignFormat is one that is not read, but named.
@@ -59,6 +61,13 @@ func refuseBinary(head []byte) error {
 	return nil
 }
 
+// mayBeBinary reports whether more bytes may make head the sign of a format.
+func mayBeBinary(head []byte) bool {
+	return slices.ContainsFunc(binaryFormats, func(f foreignFormat) bool { return strings.HasPrefix(f.sign, string(head)) })
+}
+
+func isBinaryByte(char byte) bool { return char < '\t' }
+
 // markupFormats are known by a pattern in their first line.
 var markupFormats = []foreignFormat{
 	{`^(\{\s*("|\}|$)|\[\s*([\[{"]|$|-?[\d.]+\s*,))`, "JSON", "convert it with mlr --ijson --ocsv cat, or with pandas.read_json"},
@@ -77,10 +86,8 @@ func refuseFirstLine(line []byte) error {
 	if len(line) > tarMagicAt && bytes.HasPrefix(line[tarMagicAt:], []byte("ustar")) {
 		return tarFormat.refusal()
 	}
-	for _, char := range line {
-		if char < '\t' {
-			return unknownFormat.refusal()
-		}
+	if slices.ContainsFunc(line, isBinaryByte) {
+		return unknownFormat.refusal()
 	}
 	if line = bytes.TrimLeft(line, " "); len(line) == 0 || line[0] != '{' && line[0] != '[' && line[0] != '<' {
 		return nil

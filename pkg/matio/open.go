@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/tylerkit/tylerkit/internal/arrowipc"
 )
@@ -72,7 +73,7 @@ func readHead(r io.Reader) ([]byte, error) {
 		if head = head[:len(head)+n]; err != nil {
 			return head, err
 		}
-		if len(head) >= 4 && bytes.ContainsAny(head, "\r\n") && !bytes.Contains(head, []byte{0}) {
+		if len(head) >= 4 && bytes.ContainsAny(head, "\r\n") && !slices.ContainsFunc(head, isBinaryByte) && !mayBeBinary(head) {
 			break
 		}
 	}

@@ -45,7 +45,8 @@ type Options struct {
 	Header    Header
 	// Decimal is the decimal mark of text: '.' or ','.
 	Decimal rune
-	// Encoding is the name of the text's encoding, such as "windows-1252".
+	// Encoding is the name of the text's encoding, such as "windows-1252". A
+	// byte-order mark overrides it.
 	Encoding string
 	// Skip is the number of lines of text to ignore at the start.
 	Skip int

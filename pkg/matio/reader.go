@@ -29,7 +29,9 @@ type Reader struct {
 	err      error
 }
 
-// NewReader reads as far as the schema: in text, up to the first row of data.
+// NewReader reads as far as the schema. In text it judges by the first rows; a
+// pipe that has given a header and one row gets at most a second to give more.
+// It reads ahead of what it returns, so r is the Reader's until Close.
 func NewReader(r io.Reader, opts Options) (*Reader, error) {
 	reader := &Reader{name: opts.Name, missing: missingCells{policy: opts.Missing}}
 	reader.text.missing = newMissingSpellings(opts.NAValues)

@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+
+	"github.com/tylerkit/tylerkit/internal/arrowipc"
 )
 
 // Limits on text, far above real use.
 const (
-	maxColumns  = 1_000_000
+	maxColumns  = arrowipc.MaxColumns
 	maxRowSize  = 64 << 20
 	maxCellSize = 1 << 20
 )

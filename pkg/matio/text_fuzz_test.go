@@ -62,6 +62,9 @@ func textCheckRewritten(t *testing.T, got textResult) {
 		if strings.ContainsFunc(column.Name, func(char rune) bool { return char < '\t' }) {
 			return // such a first line is taken for binary data
 		}
+		if _, isNumber := parseFloat([]byte(column.Name), false); isNumber && strings.Contains(column.Name, ",") {
+			return // its quotes do not show that it is a name
+		}
 		if column.Role != Feature {
 			schema.Columns[j] = Column{strings.Repeat("_", j+1) + "carried", Carried}
 			var cells []string

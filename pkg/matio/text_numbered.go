@@ -41,6 +41,8 @@ func (h *heading) hasNumbersAsNames(first int) (bool, error) {
 	case len(wordsOverNumbers) > row.numbers:
 		h.note(row, "has both words and numbers, and is read as names; if it is data, use --no-header")
 		return true, nil
+	case countQuotedNumbers(row) == row.numbers && !slices.ContainsFunc(below, func(r sampleRow) bool { return countQuotedNumbers(&r) > 0 }):
+		h.note(row, "is read as data, though only it has quotes; if it holds names, use --header")
 	case len(wordsOverNumbers) == 0 && (row.numbers+lead > 2 || counts) && isAscending(row) && len(below) > 1 &&
 		!slices.ContainsFunc(below, func(r sampleRow) bool { return countFractions(&r) < row.numbers }):
 		h.note(row, "is read as data, though only it has whole numbers; if they are names, use --header")
@@ -111,6 +113,15 @@ func isAscending(row *sampleRow) bool {
 func countFractions(row *sampleRow) (n int) {
 	for _, c := range row.cells {
 		if c.kind == numberCell && bytes.ContainsAny(c.text, ".,eE") {
+			n++
+		}
+	}
+	return n
+}
+
+func countQuotedNumbers(row *sampleRow) (n int) {
+	for _, c := range row.cells {
+		if c.kind == numberCell && c.quoted {
 			n++
 		}
 	}

@@ -193,6 +193,7 @@ func TestTextHeaders(t *testing.T) {
 		{name: "wavelengths", text: "400,410,420\n0.1,0.2,0.3\n0.2,0.3,0.4\n", names: "x1 x2 x3", rows: "400 410 420|0.1 0.2 0.3|0.2 0.3 0.4", note: "line 1 is read as data…--header"},
 		{name: "wavelengths as names", text: "400,410\n0.1,0.2\n", opts: present, names: "400 410", rows: "0.1 0.2"},
 		{name: "quoted numbers", text: "\"400\",\"410\"\n1,2\n", names: "400 410", rows: "1 2"},
+		{name: "quotes that a comma needs", text: "\"1,5\"\n2\n", names: "x1", rows: "1.5|2", note: "only it has quotes…--header"},
 		{name: "time and numbers", text: "time,400,410\n1,2,3\n", names: "<time> 400 410", rows: "1 2 3"},
 		{name: "word over dates", text: "day,400,410\n2024-01-01,2,3\n", names: "<day> 400 410", rows: "2024-01-01 2 3"},
 		{name: "mostly words", text: "a,b,2020\n1,2,3\n", names: "a b 2020", rows: "1 2 3", note: "--no-header"},
