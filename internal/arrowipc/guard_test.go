@@ -126,7 +126,7 @@ func TestBadSchemas(t *testing.T) {
 	empty := func(schema *arrow.Schema) []byte {
 		return written(t, schema, false, func(*Writer) error { return nil })
 	}
-	var deep arrow.DataType = arrow.PrimitiveTypes.Float64
+	deep := arrow.PrimitiveTypes.Float64
 	for range maxDepth + 1 {
 		deep = arrow.ListOf(deep)
 	}

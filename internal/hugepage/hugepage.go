@@ -4,7 +4,6 @@
 package hugepage
 
 import (
-	"runtime"
 	"unsafe"
 
 	"github.com/tylerkit/tylerkit/internal/parallel"
@@ -36,13 +35,6 @@ func Recycled(n int) []float64 {
 		advise(start&^(page-1), (int(start%page)+8*n+page-1)&^(page-1))
 	}
 	return values
-}
-
-// Seed puts the next small allocations of a young process on huge pages: it
-// leaves the heap with free memory that has asked for them. It runs a collection.
-func Seed() {
-	Recycled(8 * pageValues)
-	runtime.GC()
 }
 
 // Touch makes values resident ahead of their first use, a page to a core, and

@@ -10,7 +10,6 @@ func isZero(x float64) bool  { return x == 0 }
 func notZero(x float64) bool { return x != 0 }
 
 func TestSlicesAreLikeMake(t *testing.T) {
-	Seed()
 	for _, n := range []int{0, 1, pageValues/2 - 1, pageValues / 2, pageValues, 3*pageValues + 5} {
 		for _, values := range [][]float64{Floats(n), Recycled(n)} {
 			if Touch(values); len(values) != n || cap(values) != n || slices.ContainsFunc(values, notZero) {

@@ -67,21 +67,22 @@ func FuzzReadArrow(f *testing.F) {
 	f.Fuzz(arrowCheckAnyInput)
 }
 
+func arrowAllocated() uint64 {
+	sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
+}
+
 // Every length in a file is in turn made large, but not so large as to be absurd.
 func TestArrowLengthsAreNotBelieved(t *testing.T) {
-	allocated := func() uint64 {
-		sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
-		metrics.Read(sample)
-		return sample[0].Value.Uint64()
-	}
 	for k, seed := range arrowSeeds(t) {
 		for at := 8; at+4 <= len(seed); at += 4 {
 			for _, length := range []uint32{900_000, 200 << 20} {
-				data, before := bytes.Clone(seed), allocated()
+				data, before := bytes.Clone(seed), arrowAllocated()
 				binary.LittleEndian.PutUint32(data[at:], length)
 				_, _, _ = arrowReadAll(bytes.NewReader(data), Options{Missing: MissingDrop})
 				_, _, _ = arrowReadAll(arrowPipe(data), Options{Missing: MissingDrop})
-				if size := allocated() - before; size > 32<<20 {
+				if size := arrowAllocated() - before; size > 32<<20 {
 					t.Errorf("seed %d with %d at byte %d allocates %d MB", k, length, at, size/1e6)
 				}
 			}

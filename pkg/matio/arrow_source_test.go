@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -319,6 +320,18 @@ func TestArrowReadGroupInParts(t *testing.T) {
 		}
 		if !slices.Equal(slices.Concat(parts...), want) {
 			t.Error("the parts have other values")
+		}
+	}
+}
+
+func TestArrowReadGroupHoldsFeaturesOnce(t *testing.T) {
+	schema, m := arrowNumbered(100_000, 40)
+	for _, data := range [][]byte{arrowWrite(t, ArrowFile, schema, &Batch{Features: m}), arrowOneRecord(t, schema, m)} {
+		before := arrowAllocated()
+		_, _, err := arrowReadAll(bytes.NewReader(data), Options{})
+		arrowMust(t, err)
+		if size := arrowAllocated() - before; size > 48e6+uint64(runtime.GOMAXPROCS(0))*1e6 {
+			t.Errorf("32 MB of features took %d MB", size/1e6)
 		}
 	}
 }

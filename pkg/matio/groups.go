@@ -171,6 +171,7 @@ func (g *gathering) batch() *Batch {
 	for _, parts := range g.carried {
 		b.Carried = append(b.Carried, Concat(parts...))
 	}
+	g.carried = nil
 	if g.p > 0 {
 		b.Features = mat.NewDense(g.rows, g.p, g.values())
 	}
@@ -184,6 +185,9 @@ func (g *gathering) values() []float64 {
 		return g.chunks[0]
 	}
 	const stretchValues, taskValues = 8 << 20 / 8, 2 << 20 / 8
+	if g.rows*g.p > 4*stretchValues {
+		debug.FreeOSMemory() // or a slice that starts in used memory is cleared, all of it
+	}
 	all := hugepage.Floats(g.rows * g.p)
 	rest, held := all, 0
 	for i, chunk := range g.chunks {
