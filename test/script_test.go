@@ -3,6 +3,7 @@ package test
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -28,17 +29,16 @@ func near(ts *testscript.TestScript, negated bool, args []string) {
 	got, want := ts.ReadFile(args[0]), ts.ReadFile(args[1])
 	tolerance, err := strconv.ParseFloat(args[2], 64)
 	ts.Check(err)
-	same := numberPattern.ReplaceAllString(got, "#") == numberPattern.ReplaceAllString(want, "#")
-	wanted := numberPattern.FindAllString(want, -1)
-	for i, text := range numberPattern.FindAllString(got, -1) {
-		if !same {
-			break
-		}
-		a, _ := strconv.ParseFloat(text, 64)
-		b, _ := strconv.ParseFloat(wanted[i], 64)
-		same = math.Abs(a-b) <= tolerance
-	}
-	if !same {
+	if !nearText(got, want, tolerance) {
 		ts.Fatalf("got\n%s\nwant, within %g,\n%s", got, tolerance, want)
 	}
+}
+
+func nearText(got, want string, tolerance float64) bool {
+	return numberPattern.ReplaceAllString(got, "#") == numberPattern.ReplaceAllString(want, "#") &&
+		slices.EqualFunc(numberPattern.FindAllString(got, -1), numberPattern.FindAllString(want, -1), func(x, y string) bool {
+			a, _ := strconv.ParseFloat(x, 64)
+			b, _ := strconv.ParseFloat(y, 64)
+			return math.Abs(a-b) <= tolerance
+		})
 }

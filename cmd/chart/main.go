@@ -15,6 +15,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/chart"
 	"github.com/tylerkit/tylerkit/internal/command"
+	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
 type drawing struct {
@@ -54,7 +55,7 @@ func main() {
 			command.Choice(&o.Y.Scale, "y-scale SCALE", "linear or log", "linear", "log"),
 			command.Func("x-range A:B", "show x from A to B", rangeOf(&o.X)),
 			command.Func("y-range A:B", "show y from A to B", rangeOf(&o.Y)),
-			command.String(&d.positive, "positive VALUE", "the label of anomalous rows, when it is not 1, true or yes"),
+			command.PositiveFlag(&d.positive),
 			command.Func("size WxH", "width and height, in pixels or, for text, characters", d.setSize),
 			command.Choice(&d.format, "format FORMAT", "png, svg, pdf or text, whatever the name of the output", formats...),
 		},
@@ -94,7 +95,7 @@ func (d *drawing) run(c *command.Context) error {
 	if err != nil {
 		return err
 	}
-	d.options.Labels = d.labels
+	d.options.Labels = func(cells matio.Vector) ([]bool, error) { return d.labels(c, cells) }
 	figure, err := chart.Build(tables, d.options)
 	if err != nil {
 		return err

@@ -2,13 +2,11 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/tylerkit/tylerkit/internal/chart"
@@ -18,9 +16,6 @@ import (
 
 // read returns a table for each file.
 func (d *drawing) read(c *command.Context) ([]*chart.Table, error) {
-	if first := slices.Index(c.Files, "-"); first >= 0 && slices.Contains(c.Files[first+1:], "-") {
-		return nil, command.Usagef("standard input can be read once; give - once")
-	}
 	names := d.names
 	if names == nil {
 		names = legendNames(c.Files)
@@ -89,7 +84,7 @@ func fill(c *command.Context, table *chart.Table, reader *matio.Reader, room *in
 		for _, note := range reader.Notes() {
 			// Counters and columns of 0 and 1 spoil a fit, but not a chart.
 			if !strings.Contains(note, "--keep") {
-				showNote(c, note)
+				c.Note(note)
 			}
 		}
 		if errors.Is(err, io.EOF) {
@@ -104,11 +99,6 @@ func fill(c *command.Context, table *chart.Table, reader *matio.Reader, room *in
 		rows += batch.Len()
 		c.Progress(rows, 0, "rows read")
 	}
-}
-
-// showNote makes the text the format, as the frame shows one note for each format.
-func showNote(c *command.Context, text string) {
-	c.Notef(strings.ReplaceAll(text, "%", "%%")+"%s", "")
 }
 
 // legendNames returns the shortest spelling that tells the files apart.
@@ -135,23 +125,11 @@ func legendNames(files []string) []string {
 }
 
 // labels says which rows are anomalous. A missing label is not shaded.
-func (d *drawing) labels(cells matio.Vector) ([]bool, error) {
-	anomalous := make([]bool, cells.Len())
-	wanted, notNumber := strconv.ParseFloat(cmp.Or(d.positive, "1"), 64)
+func (d *drawing) labels(c *command.Context, cells matio.Vector) (anomalous []bool, err error) {
+	anomalous = make([]bool, cells.Len())
 	for i := range anomalous {
-		number, isNumber := cells.Float(i)
-		if isNumber && notNumber == nil && (number == wanted || number == 0) {
-			anomalous[i] = number == wanted
-			continue
-		}
-		text := strings.TrimSpace(cells.Text(i))
-		switch word := strings.ToLower(text); {
-		case d.positive != "":
-			anomalous[i] = text == d.positive
-		case word == "true" || word == "yes":
-			anomalous[i] = true
-		case !slices.Contains([]string{"false", "no", "", "na", "n/a", "#n/a", "nan", "null"}, word):
-			return nil, fmt.Errorf("%q is not 0/1, true/false or yes/no; say which value marks an anomaly with --positive", text)
+		if anomalous[i], _, err = c.Label(cells, i, d.positive); err != nil {
+			return nil, err
 		}
 	}
 	return anomalous, nil

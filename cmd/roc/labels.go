@@ -3,9 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/pkg/matio"
@@ -15,11 +12,9 @@ import (
 type labels struct {
 	column, file, positive string
 
-	dropMissing bool
-	naValues    []string
-	dropped     int
-	place       int    // among the carried columns of the batch that has the labels
-	name        string // of that column
+	dropped int
+	place   int    // among the carried columns of the batch that has the labels
+	name    string // of that column
 
 	// From a file: its rows, and how many each trial and estimator has used.
 	rows    *matio.Batch
@@ -29,7 +24,6 @@ type labels struct {
 }
 
 func (l *labels) open(c *command.Context, in *command.Input) error {
-	l.dropMissing, l.naValues = c.Options.Missing == matio.MissingDrop, c.Options.NAValues
 	if l.file == "" {
 		if !l.find(in.Schema()) {
 			return errors.New("the input has no label column; name one with --label, here or in the first step of the pipeline, or give --labels FILE")
@@ -79,7 +73,7 @@ func (l *labels) readFile(c *command.Context) error {
 }
 
 // split returns a group's scores of anomalies, and of normal rows.
-func (l *labels) split(group *matio.Batch) (positives, negatives []float64, err error) {
+func (l *labels) split(c *command.Context, group *matio.Batch) (positives, negatives []float64, err error) {
 	source := group
 	if l.rows != nil {
 		var key []matio.Vector
@@ -94,11 +88,11 @@ func (l *labels) split(group *matio.Batch) (positives, negatives []float64, err 
 		source = l.rows.Slice(lo, l.used[text])
 	}
 	for i := range group.Len() {
-		positive, known, err := l.decode(source.Carried[l.place], i)
+		positive, known, err := c.Label(source.Carried[l.place], i, l.positive)
 		switch score := group.Features.At(i, 0); {
 		case err != nil:
 			return nil, nil, source.ErrorAt(i, l.name, err)
-		case !known && l.dropMissing:
+		case !known && c.Options.Missing == matio.MissingDrop:
 			l.dropped++
 		case !known:
 			return nil, nil, source.ErrorAt(i, l.name, errors.New("the label is missing; use --na drop to leave such rows out"))
@@ -114,29 +108,6 @@ func (l *labels) split(group *matio.Batch) (positives, negatives []float64, err 
 func (l *labels) mismatch(scores int) error {
 	return fmt.Errorf("%s has %s for %s; they are matched row by row, and a step such as detrend --causal drops rows, so keep the labels in the table instead",
 		l.file, command.Count(l.rows.Len(), "label"), command.Count(scores, "score"))
-}
-
-func (l *labels) decode(column matio.Vector, row int) (positive, known bool, err error) {
-	number, isNumber := column.Float(row)
-	if isNumber && l.positive == "" && l.naValues == nil && (number == 0 || number == 1) {
-		return number == 1, true, nil
-	}
-	text := strings.TrimSpace(column.Text(row))
-	word := strings.ToLower(text)
-	switch {
-	case text == l.positive && text != "":
-		return true, true, nil
-	case slices.Contains([]string{"", "na", "n/a", "#n/a", "nan", "null"}, word) || slices.Contains(l.naValues, text):
-		return false, false, nil
-	case l.positive != "":
-		wanted, err := strconv.ParseFloat(l.positive, 64)
-		return err == nil && isNumber && number == wanted, true, nil
-	case isNumber && number == 1 || word == "true" || word == "yes":
-		return true, true, nil
-	case isNumber && number == 0 || word == "false" || word == "no":
-		return false, true, nil
-	}
-	return false, false, fmt.Errorf("the label %q is not 0/1, true/false or yes/no; say which value marks an anomaly with --positive", text)
 }
 
 func (l *labels) finish(c *command.Context) error {

@@ -37,7 +37,7 @@ func main() {
 			command.String(&r.score, "score COL", "the column of scores").WithDefault("score"),
 			command.String(&r.labels.column, "label COL", "the column of labels").WithDefault("label, anomaly, is_anomaly or outlier"),
 			command.String(&r.labels.file, "labels FILE", "take the labels from FILE, row by row"),
-			command.String(&r.labels.positive, "positive VALUE", "the label of an anomaly; all others are normal"),
+			command.PositiveFlag(&r.labels.positive),
 			command.Share(&r.level, "level SHARE", "the share of trials in the envelope; if given, the level of DeLong's interval too"),
 		},
 		Run: r.run,
@@ -67,7 +67,7 @@ func (r *roc) run(c *command.Context) error {
 	// Labels from a file are taken in the order of the groups, so these come one by one.
 	err = in.EachGroup(func(group *matio.Batch) (func() error, error) {
 		return func() error {
-			positives, negatives, err := r.labels.split(group)
+			positives, negatives, err := r.labels.split(c, group)
 			if err != nil {
 				return err
 			}

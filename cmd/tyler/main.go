@@ -62,7 +62,7 @@ func (t *tyler) run(c *command.Context) error {
 	}
 	in := fitter.In
 	defer in.Close()
-	fitter.Thresholds = t.save != "" || t.printer.Norm == detect.NormCov
+	fitter.Thresholds, fitter.KeepScores = t.save != "", t.printer.Norm == detect.NormCov
 	if err := t.start(c, in.Schema(), in.GroupColumns()); err != nil {
 		return err
 	}

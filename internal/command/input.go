@@ -103,7 +103,7 @@ func (in *Input) ReadGroup(limit int64) (*matio.Batch, error) {
 func (in *Input) account(batch *matio.Batch, err error) (*matio.Batch, error) {
 	for _, note := range in.Notes() {
 		if !in.silent {
-			in.context.note(note, note)
+			in.context.Note(note)
 		}
 	}
 	if err == nil && !in.silent {

@@ -37,6 +37,9 @@ func (m *messages) Notef(format string, args ...any) {
 	m.note(format, fmt.Sprintf(format, args...))
 }
 
+// Note is Notef for a text that is whole, and is its own kind.
+func (m *messages) Note(text string) { m.note(text, text) }
+
 func (m *messages) note(topic, text string) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()

@@ -15,8 +15,9 @@ import (
 type Fitter struct {
 	*Flags
 	In *command.Input
-	// Thresholds asks that fits in passes keep their rows' scores.
-	Thresholds bool
+	// Thresholds says that the training rows' scores will set alarms, and
+	// KeepScores that they are needed for another reason.
+	Thresholds, KeepScores bool
 	// Many says that there are many fits, so that none shows its own progress.
 	Many bool
 
@@ -113,6 +114,9 @@ func (f *Fitter) Fit(recipe detect.Recipe, rows *command.Rows) (fit *detect.Fit,
 		return nil, Explain(err)
 	}
 	f.noteAssumptions(recipe, rows, f.rhoColumn >= 0)
+	if f.Thresholds && alikeInTurn(rows.Batch.Features, fit.Options) {
+		f.context.Notef("neighbouring training rows are much alike, so alarms will come more often than --alpha asks; train on rows that are far apart in time, and check the rate on a later quiet stretch")
+	}
 	Report(f.context, fit, rows.P)
 	return fit, nil
 }

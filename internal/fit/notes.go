@@ -99,6 +99,31 @@ func isOffCenter(x *mat.Dense) bool {
 	return floats.Dot(sum, sum)/(n*n) > min(0.95, max(0.5, 16/n))
 }
 
+// alikeInTurn reports whether rows point much more like their neighbours than
+// like rows that are far off. The cosine of independent rows is 0 on average.
+func alikeInTurn(x *mat.Dense, opts shrink.Options) bool {
+	n, p := x.Dims()
+	pairs := min(n/2, mostJudged, max(fewestJudged, 1<<17/p))
+	if pairs < fewestJudged {
+		return false
+	}
+	sample := mat.NewDense(2*pairs, p, nil)
+	for k := range pairs {
+		sample.SetRow(2*k, x.RawRowView(k*(n/pairs)))
+		sample.SetRow(2*k+1, x.RawRowView(k*(n/pairs)+1))
+	}
+	if _, err := shrink.Normalize(sample, shrink.Options{Center: opts.Center, Scale: opts.Scale}); err != nil {
+		return false
+	}
+	excess := make([]float64, pairs)
+	for k := range pairs {
+		row := sample.RawRowView(2 * k)
+		excess[k] = floats.Dot(row, sample.RawRowView(2*k+1)) - floats.Dot(row, sample.RawRowView((2*k+pairs|1)%(2*pairs)))
+	}
+	mean, standardError := detect.MeanAndError(excess)
+	return mean > max(0.5, 5*standardError)
+}
+
 // scaleSpread returns the columns that vary least and most, constant ones aside.
 // It measures them on centred unit rows, where no outlier counts for much.
 func scaleSpread(rows *mat.Dense) (small, large int, ratio float64) {

@@ -76,7 +76,7 @@ func (f *Fitter) frameInPasses(recipe detect.Recipe, rows *command.Rows) (shrink
 
 func (f *Fitter) pass(rounds *shrink.Rounds, rows *command.Rows) (*detect.Pass, error) {
 	pass := &detect.Pass{Sum: rounds.NewSum()}
-	if f.Thresholds {
+	if f.Thresholds || f.KeepScores {
 		pass.Scores = new(detect.Histogram)
 	}
 	unit := fmt.Sprint("rows, pass ", rounds.Round()+1)

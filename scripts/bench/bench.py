@@ -1,0 +1,161 @@
+"""Times the commands beside their peers, checks that the answers agree, and prints Markdown tables.
+
+Usage: bench.py BIN [PART...], where BIN holds the commands, and a part is one of
+fits, text, kernels, memory and start.
+"""
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Callable, Dict, List, Optional
+
+try:
+    import numpy as np
+    import pandas as pd
+    import sklearn
+    from scipy.linalg import blas
+    from threadpoolctl import threadpool_info
+
+    import baseline
+    from measure import (Work, duration, environment, heading, medians, output, peak_megabytes, pipeline, process, row,
+                         table)
+except ImportError as missing:
+    sys.exit(f"bench: {missing}; on Debian: apt-get install python3-numpy python3-scipy python3-pandas "
+             "python3-sklearn libopenblas0-pthread time; elsewhere set PYTHON to a Python that has those")
+
+HERE = Path(__file__).resolve().parent
+# Rows, features, the least ratio that we aim at, and runs.
+FITS = [(200, 182, 2, 15), (500, 2000, 50, 3), (2000, 1000, 2, 5), (100_000, 200, 2.5, 5), (1_000_000, 20, 3, 5)]
+SLOWER_TIERS = ["avx2", "go"] if os.uname().machine == "x86_64" else ["go"]
+
+
+def ratio(value: float, least: float) -> str:
+    return f"{value:.3g}×" if value >= least else f"{value:.3g}× (short)"
+
+
+def require(agrees: bool, what: str) -> None:
+    if not agrees:
+        sys.exit(f"bench: the answers differ: {what}")
+
+
+def draw(n: int, p: int) -> str:
+    name = f"{n}x{p}.arrow"
+    if not os.path.exists(name):
+        output(f"simulate -n {n} -p {p} -o {name}")
+    return name
+
+
+def fits() -> None:
+    heading("`tyler`", "Baseline", "Ours", "Ratio", "Aim", *(f"On `{tier}`" for tier in SLOWER_TIERS), "Distance")
+    for n, p, least, runs in FITS:
+        output(f"simulate -n {n} -p {p} -o rows.csv")
+        name, rows = draw(n, p), np.ascontiguousarray(pd.read_csv("rows.csv").to_numpy())
+        answers: List[np.ndarray] = []
+        works: List[Work] = [lambda: answers.append(baseline.fit(rows)), process("tyler", "-q", name)]
+        theirs, ours, *slower = medians(works + [process("tyler", "-q", name, kernel=k) for k in SLOWER_TIERS], runs)
+        # The baseline stops short of the fixed point, by up to a few hundred times its last step.
+        matrix = table(f"tyler -q --to csv {name}").to_numpy()
+        distance = np.linalg.norm(matrix - answers[0]) / np.linalg.norm(answers[0])
+        require(bool(distance < 1e-5), f"{n} × {p}, by {distance:.1e}")
+        row(f"{n:,} × {p:,}", duration(theirs), duration(ours), ratio(theirs / ours, least), f"{least}×",
+            *(f"{theirs / seconds:.3g}×" for seconds in slower), f"{distance:.0e}")
+
+
+def text() -> None:
+    heading("Work", "Peer", "Ours", "Ratio", "Aim")
+    output("simulate -n 3127 -p 182 --anomalies 0.1 --drift -o log.csv")
+    peer = f"{shlex.quote(sys.executable)} {shlex.quote(str(HERE / 'detector.py'))} log.csv"
+    curve, same_method = table(peer), table("detrend log.csv | score -q --estimator lw | roc --auc")
+    area = float((curve["fpr"].diff() * (curve["tpr"] + curve["tpr"].shift()) / 2).sum())
+    require(abs(area - same_method["auc"][0]) < 1e-9, "the Ledoit-Wolf detector's AUC")
+    theirs, ours = medians([pipeline(peer), pipeline("detrend log.csv | score -q | roc")], 9)
+    row("`detrend | score | roc`, 3,127 × 182", duration(theirs), duration(ours), ratio(theirs / ours, 8), "8×")
+
+    output("simulate -n 204000 -p 50 -o long.csv")
+    table("simulate -n 420000 -p 50").to_csv("short.csv", index=False, float_format="%.7g")
+    for name, digits in [("long.csv", 17), ("short.csv", 7)]:
+        rows = pd.read_csv(name).to_numpy()
+        rho = baseline.paper_rho((rows / np.linalg.norm(rows, axis=1)[:, None]).T)
+        require(abs(float(output(f"rho --print {name}")) / rho - 1) < 1e-9, f"rho of {name}")
+        theirs, ours = medians([lambda: pd.read_csv(name), process("rho", "--print", name)], 5)
+        row(f"reading {os.path.getsize(name) / 1e6:.0f} MB of CSV, {digits} digits", duration(theirs), duration(ours),
+            ratio(theirs / ours, 3), "3×")
+
+
+def our_rate(benchmark: str, kernel: Optional[str]) -> float:
+    words = ["./linalg.test", "-test.run", "^$", "-test.bench", f"^Benchmark{benchmark}$", "-test.benchtime", "0.5s"]
+    said = subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True, env=environment(kernel)).stdout
+    return float(re.findall(r"([\d.]+) GFLOP/s", said)[0])
+
+
+def kernels() -> None:
+    heading("GFLOP/s at size 2,000", "OpenBLAS", "Ours", "Share", "Aim", *(f"On `{tier}`" for tier in SLOWER_TIERS))
+    subprocess.run(["go", "test", "-c", "-o", os.path.abspath("linalg.test"), "./internal/linalg"], check=True,
+                   cwd=HERE.parent.parent)
+    size = 2000
+    x = np.asfortranarray(np.random.default_rng(1).standard_normal((size, size)))
+    factor = np.asfortranarray(np.linalg.cholesky(x @ x.T + size * np.eye(size)))
+    product = np.zeros((size, size), order="F")
+    peers: Dict[str, Work] = {"Syrk": lambda: blas.dsyrk(1.0, x, c=product, lower=1, overwrite_c=1),
+                              "Solve": lambda: blas.dtrsm(1.0, factor, x, lower=1)}
+    for name, peer in peers.items():
+        turns = [(size ** 3 / 1e9 / medians([peer], 5)[0], our_rate(name, None)) for _ in range(5)]
+        theirs, ours = np.median(turns, axis=0)
+        row({"Syrk": "SYRK", "Solve": "triangular solve"}[name], f"{theirs:.0f}", f"{ours:.0f}",
+            f"{ours / theirs:.0%}" + ("" if ours >= 0.85 * theirs else " (short)"), "85%",
+            *(f"{our_rate(name, tier):.3g}" for tier in SLOWER_TIERS))
+
+
+def memory() -> None:
+    heading("`tyler`", "Time", "Peak memory", "Bound")
+    for n, p in [(200, 182), (500, 2000), (2000, 1000), (10_000, 200), (100_000, 200), (100_000, 20), (1_000_000, 20),
+                 (10_000_000, 20)]:
+        name = draw(n, p)
+        bound = (1.5 * 8 * (n * p + p * p) + 4 * 8 * min(n, p) ** 2) / 1e6 + 50
+        peak = peak_megabytes(f"tyler -q {name}")
+        row(f"{n:,} × {p:,}", duration(medians([process("tyler", "-q", name)], 5)[0]),
+            f"{peak:.0f} MB" + ("" if peak <= bound else " (over)"), f"{bound:.0f} MB")
+    os.remove(name)
+
+
+def start() -> None:
+    names = ["simulate", "normalize", "rho", "tyler", "detrend", "score", "roc"]
+    heading("Start to exit, on 20 rows", *(f"`{name}`" for name in names))
+    output("simulate -n 20 -p 3 --anomalies 0.2 | tee small.csv | score -q -o scores.csv")
+    arguments = {"simulate": ["-n", "20", "-p", "3"], "roc": ["scores.csv"]}
+    row("", *map(duration, medians([process(name, "-q", *arguments.get(name, ["small.csv"])) for name in names], 15)))
+
+
+def describe_machine() -> None:
+    libraries = [info for info in threadpool_info() if info["internal_api"] == "openblas"]
+    if not libraries:
+        sys.exit("bench: NumPy does not run on OpenBLAS; on Debian: apt-get install libopenblas0-pthread")
+    if not shutil.which("time"):
+        sys.exit("bench: GNU time is missing; on Debian: apt-get install time")
+    cpuinfo = Path("/proc/cpuinfo")
+    processor = re.findall(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else []
+    print(f"{(processor or [os.uname().machine])[0]}, {os.cpu_count()} CPUs; "
+          f"{output('go env GOVERSION').strip()}; "
+          f"OpenBLAS {libraries[0]['version']}, kernel {libraries[0]['architecture']}, "
+          f"{libraries[0]['num_threads']} threads; "
+          f"NumPy {np.__version__}, pandas {pd.__version__}, scikit-learn {sklearn.__version__}")
+
+
+def main() -> None:
+    parts: Dict[str, Callable[[], None]] = {part.__name__: part for part in (fits, text, kernels, memory, start)}
+    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(parts):
+        sys.exit(__doc__)
+    os.environ["PATH"] = os.path.abspath(sys.argv[1]) + os.pathsep + os.environ["PATH"]
+    describe_machine()
+    with tempfile.TemporaryDirectory(prefix="tylerkit-bench-") as folder:
+        os.chdir(folder)
+        for name in sys.argv[2:] or list(parts):
+            parts[name]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,63 @@
+"""Runs, times and tabulates commands."""
+import io
+import os
+import statistics
+import subprocess
+import time
+from typing import Callable, List, Optional, Sequence
+
+import pandas as pd
+
+Work = Callable[[], object]
+
+
+def environment(kernel: Optional[str]) -> dict:
+    return {**os.environ, "TYLERKIT_KERNEL": kernel} if kernel else dict(os.environ)
+
+
+def output(line: str) -> str:
+    return subprocess.run(["bash", "-o", "pipefail", "-c", line], check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def table(line: str) -> pd.DataFrame:
+    return pd.read_csv(io.StringIO(output(line)))
+
+
+def process(*words: str, kernel: Optional[str] = None) -> Work:
+    """A whole process, from its start to its exit, whose output is thrown away."""
+    env = environment(kernel)
+    return lambda: subprocess.run(words, check=True, stdout=subprocess.DEVNULL, env=env)
+
+
+def pipeline(line: str) -> Work:
+    return process("bash", "-o", "pipefail", "-c", line)
+
+
+def peak_megabytes(line: str) -> float:
+    return int(output(f"env time -f %M -o peak {line} > /dev/null; cat peak")) * 1024 / 1e6
+
+
+def medians(works: Sequence[Work], runs: int) -> List[float]:
+    """Takes turns, so that a busy spell of the machine slows every side alike."""
+    seconds: List[List[float]] = [[] for _ in works]
+    for _ in range(runs):
+        for work, times in zip(works, seconds):
+            time.sleep(0.15)  # OpenBLAS's threads spin for a while after a call
+            start = time.perf_counter()
+            work()
+            times.append(time.perf_counter() - start)
+    return [statistics.median(times) for times in seconds]
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def heading(*names: str) -> None:
+    print()
+    row(*names)
+    print("|" + "---|" * len(names))
+
+
+def row(*cells: str) -> None:
+    print("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |", flush=True)
