@@ -102,7 +102,7 @@ func (d *drawing) run(c *command.Context) error {
 	}
 	defer func() {
 		for _, note := range figure.Notes {
-			showNote(c, note)
+			c.Note(note)
 		}
 	}()
 	if d.format == "text" {
