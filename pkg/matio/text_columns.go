@@ -79,8 +79,10 @@ func surveyTable(in *textInput, opts Options, missing missingSpellings) (*textTa
 		switch {
 		case ended && !errors.Is(in.err, io.EOF) && (err != nil || table.rows == 0):
 			return nil, in.err
-		case full && mayGrow && (err == nil && (table.numberRows < enoughRows || table.untyped) || errors.Is(err, errOpenQuote) || errors.Is(err, errNoTable)):
+		case full && mayGrow && (err == nil && table.wantsMore(len(text)) || errors.Is(err, errOpenQuote) || errors.Is(err, errNoTable)):
 			size = larger
+		case full && errors.Is(err, errNoTable):
+			return nil, fmt.Errorf("the first %d lines are all comments or blank; pass over them with --skip", countLines(text))
 		case full || ended:
 			return table, err
 		case err == nil && !table.ready || errors.Is(err, errNoTable) || errors.Is(err, errOpenQuote):
@@ -99,6 +101,11 @@ func surveyTable(in *textInput, opts Options, missing missingSpellings) (*textTa
 			timeout = in.patience(shortWait)
 		}
 	}
+}
+
+// wantsMore reports whether a sample of this size should grow.
+func (t *textTable) wantsMore(size int) bool {
+	return (t.numberRows < enoughRows || t.untyped) && (size < largestSample || t.rows < 2)
 }
 
 var errNoTable = errors.New("the input is empty, or has only blank and comment lines; check the step that wrote it")

@@ -54,9 +54,10 @@ func TestTextBadCells(t *testing.T) {
 
 func TestTextLimits(t *testing.T) {
 	for name, c := range map[string]struct{ text, err string }{
-		"columns": {strings.Repeat(",", maxColumns+5) + "1\n", "line 1: the row has more than 1000000 fields"},
-		"field":   {"s,a\nx,1\n" + strings.Repeat("x", maxCellSize+1) + ",1\n", "line 3: a field is longer than 1 MiB"},
-		"quote":   {"s,a\nx,1\n\"" + strings.Repeat("x,1\n", maxCellSize/2), "line 3: a field is longer than 1 MiB"},
+		"columns":  {strings.Repeat(",", maxColumns+5) + "1\n", "line 1: the row has more than 1000000 fields"},
+		"preamble": {strings.Repeat("#\n", 30_000) + "a\n1\n", "the first 25600 lines…--skip"},
+		"field":    {"s,a\nx,1\n" + strings.Repeat("x", maxCellSize+1) + ",1\n", "line 3: a field is longer than 1 MiB"},
+		"quote":    {"s,a\nx,1\n\"" + strings.Repeat("x,1\n", maxCellSize/2), "line 3: a field is longer than 1 MiB"},
 	} {
 		if got := textReadFrom(strings.NewReader(c.text), Options{}); !textHolds(got.message(), c.err) {
 			t.Errorf("%s: got %v", name, got.err)

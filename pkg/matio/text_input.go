@@ -177,11 +177,13 @@ func (in *textInput) arrived(n int, err error) {
 // A sampleSize bounds the text that is looked at to settle something.
 type sampleSize struct{ lines, bytes, leastLines int }
 
+const largestSample = 4 << 20 // bytes, unless a few lines take more
+
 var firstSample = sampleSize{lines: 100, bytes: 16 << 10, leastLines: 3}
 
 // larger returns the next size to try, if there is one.
 func (s sampleSize) larger() (sampleSize, bool) {
-	return sampleSize{4 * s.lines, 4 * s.bytes, s.leastLines + 2}, s.bytes < 4<<20
+	return sampleSize{4 * s.lines, 4 * s.bytes, s.leastLines + 2}, s.bytes < largestSample
 }
 
 // sample returns the first lines without waiting for any, and whether they

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // errNoMark stops at the first number that needs the decimal mark to be known.
@@ -133,13 +134,18 @@ func (p *textParser) skipsLine(w *piece) bool {
 		}
 		return true
 	}
-	if letter := w.text[start] | 0x20; letter != 't' && letter != 's' && letter != 'g' && letter != 'a' && letter != 'm' {
+	initial := w.text[start]
+	if initial == '"' {
+		initial = w.text[start+1]
+	}
+	if !strings.ContainsRune("tsgam", rune(initial|0x20)) { // of the words of isTotal
 		return false
 	}
-	if c, _, err := p.separator.cut(w.text, start); err != nil || !isTotal(c.text) {
+	c, _, err := p.separator.cut(w.text, start)
+	switch {
+	case err != nil || !isTotal(c.text) || c.quoted && !p.keyed:
 		return false
-	}
-	if p.keyed && len(p.slots) > 1 {
+	case p.keyed && !c.quoted && len(p.slots) > 1:
 		w.remark(skippedTotal)
 		return true
 	}

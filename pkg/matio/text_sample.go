@@ -79,7 +79,7 @@ func (t *sample) split(text []byte, hashIsText bool) {
 
 // cutRow leaves a row that cannot be cut as one line, with an error and no cells.
 func (t *sample) cutRow(row *sampleRow, text []byte, likelyWidth int) {
-	cells, end, err := t.separator.split(make([]cell, 0, likelyWidth), text, row.start)
+	cells, end, err := t.separator.split(make([]cell, 0, min(likelyWidth, len(text)-row.start)), text, row.start)
 	if row.err = err; err != nil {
 		if errors.Is(err, errOpenQuote) {
 			row.end = len(text)

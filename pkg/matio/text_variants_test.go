@@ -204,6 +204,7 @@ func TestTextHeaders(t *testing.T) {
 		{name: "names with a number sign", text: "tag,a\n#12,5\n#13,3\n", names: "<tag> a", rows: "#12 5|#13 3"},
 		{name: "one name with a number sign", text: "tag,a\nA,5\n#13,3\n", names: "<tag> a", rows: "A 5|#13 3"},
 		{name: "total as a name", text: "tag,a\nA,5\nTotal,3\n", names: "<tag> a", rows: "A 5|Total 3", note: "line 3 looks like a row of totals"},
+		{name: "quoted total", text: "id,a\n1,5\n\"Total\",3\n", names: "<id> a", rows: "1 5|Total 3", note: "line 3 looks like a row of totals"},
 		{name: "second row of names", text: "a,b\nfirst,second\n1,2\n", names: "a b", rows: "1 2", note: "line 2 is skipped"},
 		{name: "names denied", text: "a,b\n1,2\n", opts: absent, err: `line 1, column x1: "a" is not a number…--header`},
 		{name: "too few names", text: "a,b\n1,2,3,4\n5,6,7,8\n", err: "line 2…--skip 1"},
