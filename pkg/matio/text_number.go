@@ -15,7 +15,7 @@ const (
 )
 
 var (
-	wholePowers = [...]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
+	wholePowers = [...]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7}
 	exactPowers = [...]float64{
 		1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
 		1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
@@ -42,20 +42,22 @@ func scanNumber(text []byte, start int, mark byte) (x float64, end int) {
 	if end < len(text) && text[end] == mark && mark != 0 {
 		end++
 		fraction := end
-		for count := 8; count == 8; end += count {
+		for {
 			if end+8 > len(text) {
 				for ; end < len(text) && isDigit(text[end]); end++ {
 					mantissa = 10*mantissa + uint64(text[end]-'0')
 				}
 				break
 			}
-			// Up to eight digits at once, with no branch on their number.
 			word := binary.LittleEndian.Uint64(text[end:]) ^ 0x3030303030303030
-			count = bits.TrailingZeros64((word+0x7676767676767676|word)&0x8080808080808080) >> 3
-			word <<= uint(64 - 8*count)
-			word = word * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
-			word = word * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
-			mantissa = mantissa*wholePowers[count] + word*(10000<<32+1)>>32
+			others := (word + 0x7676767676767676 | word) & 0x8080808080808080
+			if others == 0 { // a fixed step lets the processor read on before this is known
+				mantissa, end = 1e8*mantissa+joinDigits(word), end+8
+				continue
+			}
+			count := bits.TrailingZeros64(others) >> 3 & 7
+			mantissa, end = mantissa*wholePowers[count]+joinDigits(word<<8<<((56-8*count)&63)), end+count
+			break
 		}
 		digits, power = digits+end-fraction, fraction-end
 		if power == 0 && mark == ',' { // 5. is a number, but 5, is part of a list
@@ -85,6 +87,13 @@ func scanNumber(text []byte, start int, mark byte) (x float64, end int) {
 		}
 	}
 	return math.Float64frombits(math.Float64bits(x) | negative<<63), end
+}
+
+// joinDigits returns the number whose eight digits are word's bytes, lowest first.
+func joinDigits(word uint64) uint64 {
+	word = word * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
+	word = word * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
+	return word * (10000<<32 + 1) >> 32
 }
 
 func leadingZeros(digits []byte) (count int) {
@@ -120,8 +129,13 @@ type binaryPower struct {
 	exponent int
 }
 
-var binaryPowers = sync.OnceValue(func() *[2*widestPower + 1]binaryPower {
-	var table [2*widestPower + 1]binaryPower
+// The table is filled on first use, to keep it out of every command's start.
+var (
+	binaryPowers     [2*widestPower + 1]binaryPower
+	binaryPowersOnce sync.Once
+)
+
+func fillBinaryPowers() {
 	const shift = 4*widestPower + 64
 	power, ten, one := big.NewInt(1), big.NewInt(10), new(big.Int).Lsh(big.NewInt(1), shift)
 	var wide big.Int
@@ -130,12 +144,11 @@ var binaryPowers = sync.OnceValue(func() *[2*widestPower + 1]binaryPower {
 		return binaryPower{n.Rsh(n, uint(spare)).Uint64(), spare - shift}
 	}
 	for k := range widestPower + 1 {
-		table[widestPower+k] = top(wide.Lsh(power, shift))
-		table[widestPower-k] = top(wide.Quo(one, power))
+		binaryPowers[widestPower+k] = top(wide.Lsh(power, shift))
+		binaryPowers[widestPower-k] = top(wide.Quo(one, power))
 		power.Mul(power, ten)
 	}
-	return &table
-})
+}
 
 // scale returns mantissa·10^power by the first step of the Eisel-Lemire method.
 // It gives up where the product is too near the middle of two floats to call.
@@ -143,7 +156,8 @@ func scale(mantissa uint64, power int) (float64, bool) {
 	if mantissa == 0 || power < -widestPower || power > widestPower {
 		return 0, mantissa == 0
 	}
-	ten, zeros := binaryPowers()[widestPower+power], bits.LeadingZeros64(mantissa)
+	binaryPowersOnce.Do(fillBinaryPowers)
+	ten, zeros := binaryPowers[widestPower+power], bits.LeadingZeros64(mantissa)
 	product, _ := bits.Mul64(mantissa<<zeros, ten.bits) // less than 2 below the true one
 	spare := 10 + product>>63
 	half := uint64(1) << (spare - 1)
