@@ -62,7 +62,7 @@ func NeedMemory(bytes float64, what, remedy string) error {
 }
 
 // ballast is never touched, so it takes no real memory.
-var ballast []byte
+var ballast []byte //nolint:unused // only the collector looks at it
 
 // tuneCollector keeps garbage small beside large matrices, which cost nothing
 // to scan, while the ballast spares small runs from collecting at all.

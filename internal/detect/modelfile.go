@@ -46,7 +46,7 @@ func LoadModels(r io.Reader) ([]*Model, error) {
 	for i, section := range sections {
 		model, err := loadModel(section)
 		sections[i] = nil
-		if err == nil && i > 0 && !(slices.Equal(model.Features, models[0].Features) && slices.Equal(model.GroupColumns, models[0].GroupColumns)) {
+		if err == nil && i > 0 && (!slices.Equal(model.Features, models[0].Features) || !slices.Equal(model.GroupColumns, models[0].GroupColumns)) {
 			err = errors.New("its groups have different columns")
 		}
 		if err != nil {

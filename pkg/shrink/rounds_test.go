@@ -37,10 +37,10 @@ func TestRoundsOverStoredShards(t *testing.T) {
 
 func TestRoundsRefuseTheWrongSum(t *testing.T) {
 	rounds := must(NewRounds(2, Options{}))
-	first, short := rounds.NewSum(), (*Sum)(nil)
+	first := rounds.NewSum()
 	must(0, first.Add(tableB(), nil))
 	must(rounds.Advance(first))
-	short = rounds.NewSum()
+	short := rounds.NewSum()
 	must(0, short.Add(rowsOf(2, 1, 2), nil))
 	for name, sum := range map[string]*Sum{"stale": first, "short": short, "foreign": must(NewRounds(2, Options{})).NewSum()} {
 		if _, err := rounds.Advance(sum); err == nil {
