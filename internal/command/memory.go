@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
-	"runtime/debug"
 	"strconv"
 	"strings"
 	"sync"
@@ -61,15 +59,3 @@ func NeedMemory(bytes float64, what, remedy string) error {
 	return fmt.Errorf("%s needs %s of memory, and %s is available; %s", what, formatBytes(bytes), Size(AvailableMemory()), remedy)
 }
 
-// ballast is never touched, so it takes no real memory.
-var ballast []byte //nolint:unused // only the collector looks at it
-
-// tuneCollector keeps garbage small beside large matrices, which cost nothing
-// to scan, while the ballast spares small runs from collecting at all.
-func tuneCollector() {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(-1)
-		ballast = make([]byte, 96<<20)
-		debug.SetGCPercent(15)
-	}
-}

@@ -4,6 +4,9 @@ import (
 	"unsafe"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/tylerkit/tylerkit/internal/hugepage"
+	"github.com/tylerkit/tylerkit/internal/parallel"
 )
 
 // A Matrix is row-major, with the fields of blas64.General. The kernels work
@@ -23,7 +26,7 @@ func NewMatrix(rows, cols int) Matrix {
 
 // aligned returns n zeros that start on a cache line.
 func aligned(n int) []float64 {
-	data := make([]float64, n+padding)
+	data := hugepage.Recycled(n + padding)
 	skip := int(-uintptr(unsafe.Pointer(&data[0])) % 64 / 8)
 	return data[skip : skip+n : skip+n]
 }
@@ -82,15 +85,18 @@ func (m Matrix) ScaleAndShift(scale, shift float64) {
 
 // Mirror copies the lower triangle to the upper.
 func (m Matrix) Mirror() {
-	for lo := 0; lo < m.Rows; lo += padding {
-		hi := min(lo+padding, m.Rows)
-		transpose(m.Data[lo:], m.Stride, m.Data[lo*m.Stride:], m.Stride, hi-lo, lo, 1)
-		for i := lo; i < hi; i++ {
-			for j := lo; j < i; j++ {
+	parallel.Ranges(m.Rows, BlockRows, func(_, top, bottom int) {
+		for left := 0; left < bottom; left += BlockRows { // a square at a time stays in the cache
+			for lo := top; lo < bottom; lo += padding {
+				transpose(m.Data[left*m.Stride+lo:], m.Stride, m.Data[lo*m.Stride+left:], m.Stride, min(padding, bottom-lo), min(BlockRows, lo-left), 1)
+			}
+		}
+		for i := top; i < bottom; i++ {
+			for j := i &^ (padding - 1); j < i; j++ {
 				*m.At(j, i) = *m.At(i, j)
 			}
 		}
-	}
+	})
 }
 
 // Pack copies the lower triangle, row by row, to p(p+1)/2 elements of dst.

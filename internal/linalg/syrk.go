@@ -75,7 +75,8 @@ func (s *Syrk) Sum(c Matrix, n int, fill Fill) {
 	c.mustBePadded()
 	p := c.Cols
 	// A narrow c has too few tiles to share out, so threads take runs of rows.
-	runRows := BlockRows * min(max(8, 1<<19/(p*p)), 64)
+	// A run is long enough to repay adding up its p×p sum, and no longer if n is small.
+	runRows := BlockRows * min(max(8, 1<<19/(p*p)), 64, max(4, p/12, n/(16*BlockRows)))
 	if p <= 2*BlockRows && n >= 4*runRows {
 		s.sumByRows(c, n, runRows, fill)
 	} else {

@@ -22,7 +22,8 @@ type arrowEncoder struct {
 	body   arrowipc.Body
 
 	capacity, rows int
-	features       []float64 // column j starts at j*capacity
+	features       []float64 // column j starts at j*stride
+	stride         int       // at most capacity
 	mayHaveNaN     atomic.Bool
 	carried        []arrowColumn
 }
@@ -58,14 +59,26 @@ func (e *arrowEncoder) write(b *Batch) error {
 	return nil
 }
 
+// makeRoom grows features. A table that comes as one short batch, as a matrix
+// does, gets no more than it needs, since new memory is slow to touch.
+func (e *arrowEncoder) makeRoom(rows, columns int) {
+	if rows <= e.stride {
+		return
+	}
+	old, oldStride := e.features, e.stride
+	if e.stride = e.capacity; old == nil {
+		e.stride = (rows + 7) &^ 7
+	}
+	e.features = hugepage.Floats(e.stride * columns)
+	hugepage.Touch(e.features)
+	for j := range columns {
+		copy(e.features[j*e.stride:], old[j*oldStride:][:e.rows])
+	}
+}
+
 // gather transposes rows lo to hi into the record batch.
 func (e *arrowEncoder) gather(m blas64.General, lo, hi int) {
-	if size := e.capacity * m.Cols; e.features == nil && 4*(hi-lo) < e.capacity {
-		e.features = make([]float64, size) // most of it may never be touched
-	} else if e.features == nil {
-		e.features = hugepage.Floats(size)
-		hugepage.Touch(e.features)
-	}
+	e.makeRoom(e.rows+hi-lo, m.Cols)
 	const stripRows, tileColumns = 8, 512
 	width := min(m.Cols, tileColumns)
 	height, across := arrowTileValues/width&^7, (m.Cols+width-1)/width
@@ -78,7 +91,7 @@ func (e *arrowEncoder) gather(m blas64.General, lo, hi int) {
 			for k := range lines {
 				lines[k] = m.Data[(top+k)*m.Stride:][left:right]
 			}
-			if !transposeLines(e.features[left*e.capacity+e.rows+top-lo:], e.capacity, lines) {
+			if !transposeLines(e.features[left*e.stride+e.rows+top-lo:], e.stride, lines) {
 				e.mayHaveNaN.Store(true)
 			}
 		}
@@ -117,7 +130,7 @@ func (e *arrowEncoder) flush() error {
 	for _, column := range e.schema.Columns {
 		if column.Role == Feature {
 			packArrowFloats(&e.body, features[:e.rows], mayHaveNaN)
-			features = features[e.capacity:]
+			features = features[e.stride:]
 			continue
 		}
 		if err := carried[0].pack(&e.body, e.file); err != nil {

@@ -3,14 +3,16 @@ package matio
 import (
 	"bytes"
 	"io"
+	"runtime"
 	"slices"
 
 	"github.com/tylerkit/tylerkit/internal/parallel"
 )
 
 const (
-	cellsPerPiece  = 8 << 10 // formatted by one worker at a time
-	piecesPerRound = 32      // held in memory at a time
+	cellsPerPiece   = 8 << 10 // formatted by one worker at a time
+	piecesPerWorker = 6       // held in memory at a time
+	bytesPerCell    = 21      // as much as most floats take
 )
 
 // A textEncoder writes CSV or TSV.
@@ -21,11 +23,11 @@ type textEncoder struct {
 	header    []byte // until it is written
 	bare      bool   // there is no header, and no row yet
 	quoted    [256]bool
-	pieces    [piecesPerRound][]byte
+	pieces    [][]byte
 }
 
 func newTextEncoder(w io.Writer, separator byte, schema Schema) encoder {
-	e := &textEncoder{w: w, separator: separator, columns: schema.Columns}
+	e := &textEncoder{w: w, separator: separator, columns: schema.Columns, pieces: make([][]byte, piecesPerWorker*runtime.GOMAXPROCS(0))}
 	// Other separators are quoted too, so that the real one is recognised.
 	for _, char := range []byte("\"\r\n\t,;|") {
 		e.quoted[char] = true
@@ -117,10 +119,10 @@ func quoteFrom(text []byte, start int) []byte {
 
 func (e *textEncoder) write(b *Batch) error {
 	rows := max(1, cellsPerPiece/len(e.columns))
-	for start := 0; start < b.Len(); start += rows * piecesPerRound {
-		count := min(piecesPerRound, (b.Len()-start+rows-1)/rows)
+	for start := 0; start < b.Len(); start += rows * len(e.pieces) {
+		count := min(len(e.pieces), (b.Len()-start+rows-1)/rows)
 		parallel.For(count, func(_, k int) {
-			text := e.pieces[k][:0]
+			text := slices.Grow(e.pieces[k][:0], bytesPerCell*min(rows, b.Len())*len(e.columns))
 			if k == 0 {
 				text, e.header = append(text, e.header...), nil
 			}

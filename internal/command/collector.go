@@ -1,0 +1,34 @@
+package command
+
+import (
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+)
+
+// Go lets garbage grow to the size of the live heap, which would double the
+// memory of a large fit. Matrices cost nothing to scan, so collecting often is cheap.
+const (
+	leastPercent = 15
+	leastGarbage = 16 << 20
+	// startPercent spares a small run from collecting at all: Go's first goal is
+	// this share of 4 MB.
+	startPercent = 100 * leastGarbage / (4 << 20)
+)
+
+func tuneCollector() {
+	if os.Getenv("GOGC") == "" {
+		setGarbagePercent(startPercent)
+	}
+}
+
+// setGarbagePercent also arranges to choose again after the next collection.
+func setGarbagePercent(percent int) {
+	debug.SetGCPercent(percent)
+	runtime.AddCleanup(new(*int), func(struct{}) {
+		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+		metrics.Read(live)
+		setGarbagePercent(int(min(startPercent, max(leastPercent, 100*leastGarbage/(1+live[0].Value.Uint64())))))
+	}, struct{}{})
+}
