@@ -9,7 +9,7 @@ import (
 
 const (
 	chunkSize   = 64 << 10
-	chunksAhead = 32
+	chunksAhead = blockSize / chunkSize
 )
 
 // A textInput holds the text that has arrived and is not yet consumed.
@@ -146,7 +146,11 @@ func (in *textInput) room(size int) []byte {
 	need := len(in.data) + size
 	if need > cap(in.data) {
 		if need > len(in.store) {
-			in.store = make([]byte, max(need+need/8, 2*len(in.store)))
+			size := max(need+need/8, 2*len(in.store))
+			if size > 2*chunkSize { // bulk text, so spare it the steps to a whole block
+				size = max(size, blockSize+2*chunkSize)
+			}
+			in.store = make([]byte, size)
 		}
 		in.data = in.store[:copy(in.store, in.data)]
 	}

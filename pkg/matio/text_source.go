@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	blockSize = 2 << 20  // the text of one batch
+	blockSize = 1 << 20  // the text of one batch
 	pieceSize = 64 << 10 // the text that a worker takes at a time
 )
 

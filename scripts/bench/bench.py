@@ -124,10 +124,12 @@ def memory() -> None:
 
 def start() -> None:
     names = ["simulate", "normalize", "rho", "tyler", "detrend", "score", "roc"]
-    heading("Start to exit, on 20 rows", *(f"`{name}`" for name in names))
-    output("simulate -n 20 -p 3 --anomalies 0.2 | tee small.csv | score -q -o scores.csv")
+    heading("An empty Go program", *(f"`{name}`" for name in names))
+    Path("empty.go").write_text("package main\n\nfunc main() {}\n")
+    output("go build -o empty empty.go; simulate -n 20 -p 3 --anomalies 0.2 | tee small.csv | score -q -o scores.csv")
     arguments = {"simulate": ["-n", "20", "-p", "3"], "roc": ["scores.csv"]}
-    row("", *map(duration, medians([process(name, "-q", *arguments.get(name, ["small.csv"])) for name in names], 15)))
+    works = [process(name, "-q", *arguments.get(name, ["small.csv"])) for name in names]
+    row(*map(duration, medians([process("./empty")] + works, 15)))
 
 
 def describe_machine() -> None:
