@@ -15,7 +15,7 @@ const pageValues = 2 << 20 / 8
 // Floats is make([]float64, n), on huge pages where the system has them.
 func Floats(n int) []float64 {
 	if n < pageValues/2 {
-		return make([]float64, n)
+		return Recycled(n)
 	}
 	size := (n + pageValues - 1) / pageValues * pageValues
 	padded := make([]float64, size+pageValues)
@@ -28,7 +28,7 @@ func Floats(n int) []float64 {
 // same memory, which must be cleared each time, so it is not padded.
 func Recycled(n int) []float64 {
 	values := make([]float64, n)
-	if n >= pageValues/2 {
+	if n >= pageValues/8 {
 		// The pages at both ends are the heap's too.
 		const page = 8 * pageValues
 		start := uintptr(unsafe.Pointer(&values[0]))

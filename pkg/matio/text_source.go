@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tylerkit/tylerkit/internal/hugepage"
 	"github.com/tylerkit/tylerkit/internal/parallel"
 )
 
@@ -238,7 +239,7 @@ func (s *textSource) cutPieces(text []byte, carried int) (pieces []piece, values
 	if s.room != nil {
 		values = slices.Clip(s.room(total))
 	} else {
-		values = make([]float64, total*s.parser.features)
+		values = hugepage.Recycled(total * s.parser.features)
 	}
 	rest := values
 	for k := range pieces {
