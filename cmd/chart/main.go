@@ -15,6 +15,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/chart"
 	"github.com/tylerkit/tylerkit/internal/command"
+	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -142,7 +143,7 @@ func (d *drawing) check(c *command.Context) error {
 		}
 	}
 	if d.names != nil && len(d.names) != len(c.Files) {
-		return command.Usagef("%s for %s; give --name once for each file", command.Count(len(d.names), "name"), command.Count(len(c.Files), "file"))
+		return command.Usagef("%s for %s; give --name once for each file", words.Count(len(d.names), "name"), words.Count(len(c.Files), "file"))
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
+	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -40,14 +41,11 @@ func (s *settings) run(c *command.Context) error {
 	if c.Given("half-window") && (s.trend == detect.Difference || s.trend == detect.LogRatio) {
 		return command.Usagef("--method %s has no window; drop -m, or choose mean or median", s.trend)
 	}
-	in, err := c.Open()
+	in, err := c.OpenFeatures()
 	if err != nil {
 		return err
 	}
 	defer in.Close()
-	if err := in.NeedFeatures(); err != nil {
-		return err
-	}
 	series := &series{names: in.Schema().Features(), table: c.NewLiveTable(in.Schema())}
 	err = in.EachBatch(func(batch *matio.Batch) error {
 		if batch.StartsGroup {
@@ -64,7 +62,7 @@ func (s *settings) run(c *command.Context) error {
 	if err == nil && series.written == 0 {
 		return errors.New("a first row has none before it, and there is no other; give two rows or more")
 	}
-	c.Summaryf("%s, %s", command.Count(series.written, "row"), command.Count(len(series.names), "feature"))
+	c.Summaryf("%s, %s", words.Count(series.written, "row"), words.Count(len(series.names), "feature"))
 	return err
 }
 

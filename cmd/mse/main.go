@@ -9,6 +9,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
+	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -38,12 +39,12 @@ func (m *mse) run(c *command.Context) error {
 	if m.truthFile == "" {
 		return command.Usagef("--truth FILE is required; simulate --truth writes one")
 	}
-	in, err := c.Open()
+	in, err := c.OpenFeatures()
 	if err != nil {
 		return err
 	}
 	defer in.Close()
-	truth, err := m.readTruth(c, in)
+	truth, err := c.ReadMatrixFor(m.truthFile, in.Schema())
 	if err != nil {
 		return err
 	}
@@ -81,17 +82,6 @@ func (m *mse) run(c *command.Context) error {
 			return err
 		}
 	}
-	c.Summaryf("%s of %s", command.Count(len(trials.Sets), "mean"), command.Count(matrices, "estimate"))
+	c.Summaryf("%s of %s", words.Count(len(trials.Sets), "mean"), words.Count(matrices, "estimate"))
 	return nil
-}
-
-func (m *mse) readTruth(c *command.Context, in *command.Input) (*mat.SymDense, error) {
-	if err := in.NeedFeatures(); err != nil {
-		return nil, err
-	}
-	truth, err := c.ReadMatrix(m.truthFile)
-	if err != nil {
-		return nil, err
-	}
-	return truth.For(in.Schema())
 }

@@ -4,6 +4,7 @@ package main
 import (
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/fit"
+	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
@@ -63,8 +64,8 @@ func run(c *command.Context, flags *fit.Flags) error {
 	case kept == 0:
 		return fit.Explain(shrink.ErrNoRows)
 	case kept < in.Rows:
-		c.Notef("dropped %s of %d: a row of zeros has no direction", command.Count(in.Rows-kept, "zero row"), in.Rows)
+		c.Notef("dropped %s of %d: a row of zeros has no direction", words.Count(in.Rows-kept, "zero row"), in.Rows)
 	}
-	c.Summaryf("%s", command.Count(kept, "row"))
+	c.Summaryf("%s", words.Count(kept, "row"))
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/tylerkit/tylerkit/internal/command"
+	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -107,7 +108,7 @@ func (l *labels) split(c *command.Context, group *matio.Batch) (positives, negat
 
 func (l *labels) mismatch(scores int) error {
 	return fmt.Errorf("%s has %s for %s; they are matched row by row, and a step such as detrend --causal drops rows, so keep the labels in the table instead",
-		l.file, command.Count(l.rows.Len(), "label"), command.Count(scores, "score"))
+		l.file, words.Count(l.rows.Len(), "label"), words.Count(scores, "score"))
 }
 
 func (l *labels) finish(c *command.Context) error {
@@ -117,7 +118,7 @@ func (l *labels) finish(c *command.Context) error {
 		}
 	}
 	if l.dropped > 0 {
-		c.Notef("dropped %s with a missing label", command.Count(l.dropped, "row"))
+		c.Notef("dropped %s with a missing label", words.Count(l.dropped, "row"))
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
+	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -66,7 +67,7 @@ func (r *report) finish() error {
 		if err := r.write(set.Key, columns...); err != nil {
 			return err
 		}
-		r.context.Summaryf("%s of %s", command.Count(len(r.trials.Sets), "envelope"), command.Count(len(set.Results), "trial"))
+		r.context.Summaryf("%s of %s", words.Count(len(r.trials.Sets), "envelope"), words.Count(len(set.Results), "trial"))
 	}
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/archive"
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
+	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
@@ -90,7 +91,7 @@ func matchFeatures(in *command.Input, models []*detect.Model, byPosition bool) e
 		return nil
 	}
 	if len(schema.Features()) != len(wanted) {
-		return fmt.Errorf("the model has %s and the input %d, and without names they are matched by position; choose the columns with --fields", command.Count(len(wanted), "feature"), len(schema.Features()))
+		return fmt.Errorf("the model has %s and the input %d, and without names they are matched by position; choose the columns with --fields", words.Count(len(wanted), "feature"), len(schema.Features()))
 	}
 	for _, model := range models {
 		if !schema.NoHeader {

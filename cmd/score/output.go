@@ -7,6 +7,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
 	"github.com/tylerkit/tylerkit/internal/fit"
+	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -96,8 +97,8 @@ func (o *output) write(result scored) error {
 
 func (o *output) summarize() {
 	if o.alpha > 0 {
-		o.context.Summaryf("%s, %s", command.Count(o.rows, "score"), command.Count(o.alarms, "alarm"))
+		o.context.Summaryf("%s, %s", words.Count(o.rows, "score"), words.Count(o.alarms, "alarm"))
 	} else {
-		o.context.Summaryf("%s", command.Count(o.rows, "score"))
+		o.context.Summaryf("%s", words.Count(o.rows, "score"))
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/detect"
 	"github.com/tylerkit/tylerkit/internal/fit"
 	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -208,7 +209,7 @@ func (t *training) choose(rows *command.Rows, trial int) (set trainingSet, err e
 	}
 	switch {
 	case t.size > rows.N:
-		return set, fmt.Errorf("--train %d asks for more than the %s that there are; give a smaller number", t.size, command.Count(rows.N, "row"))
+		return set, fmt.Errorf("--train %d asks for more than the %s that there are; give a smaller number", t.size, words.Count(rows.N, "row"))
 	case t.size > 0:
 		numbers := detect.DrawRows(rows.N, t.size, uint64(t.seed), uint64(trial))
 		set.place = func(row int) (int, bool) { return slices.BinarySearch(numbers, row) }

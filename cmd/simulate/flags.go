@@ -13,6 +13,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/elliptical"
+	"github.com/tylerkit/tylerkit/internal/words"
 )
 
 // sizes is the value of -n.
@@ -99,7 +100,7 @@ func (s *simulation) readShape(c *command.Context) (names []string, err error) {
 		return nil, err
 	}
 	if c.Given("p") && s.p != len(matrix.Names) {
-		return nil, command.Usagef("-p is %d, but %s has %s; drop -p", s.p, s.shape, command.Count(len(matrix.Names), "feature"))
+		return nil, command.Usagef("-p is %d, but %s has %s; drop -p", s.p, s.shape, words.Count(len(matrix.Names), "feature"))
 	}
 	s.model.Shape, err = elliptical.Dense(matrix.SymDense)
 	return matrix.Names, err

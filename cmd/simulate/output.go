@@ -8,6 +8,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/elliptical"
 	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -83,7 +84,7 @@ func (s *simulation) writeRows(c *command.Context, names []string) error {
 			}
 		}
 	}
-	c.Summaryf("%s of %s, %s, seed %d", command.Count(total, "row"), command.Count(len(names), "feature"), s.model.Family, s.model.Seed)
+	c.Summaryf("%s of %s, %s, seed %d", words.Count(total, "row"), words.Count(len(names), "feature"), s.model.Family, s.model.Seed)
 	return queue.Wait()
 }
 

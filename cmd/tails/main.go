@@ -5,13 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/elliptical"
 	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -35,14 +35,11 @@ func main() {
 var measures = []string{"lilliefors", "p_value", "df", "df_lo", "df_hi", "kurtosis"}
 
 func run(c *command.Context) error {
-	in, err := c.Open()
+	in, err := c.OpenFeatures()
 	if err != nil {
 		return err
 	}
 	defer in.Close()
-	if err := in.NeedFeatures(); err != nil {
-		return err
-	}
 	names := in.Schema().Features()
 	table := c.NewTable(matio.Schema{Columns: slices.Concat(
 		in.GroupColumns(), command.Columns(matio.Carried, "column"), command.Columns(matio.Feature, measures...))})
@@ -50,7 +47,7 @@ func run(c *command.Context) error {
 	tested, rejected := 0, 0
 	return in.EachGroup(func(group *matio.Batch) (func() error, error) {
 		if group.Len() < elliptical.MinRows && len(in.GroupColumns()) == 0 {
-			return nil, fmt.Errorf("the input has only %s; give %d or more", command.Count(group.Len(), "row"), elliptical.MinRows)
+			return nil, fmt.Errorf("the input has only %s; give %d or more", words.Count(group.Len(), "row"), elliptical.MinRows)
 		}
 		results, faults := mat.NewDense(len(names), len(measures), nil), make([]error, len(names))
 		scratch := make([][]float64, parallel.Workers(len(names)))
@@ -85,11 +82,7 @@ func noteGaps(c *command.Context, group string, names []string, faults []error) 
 		if affected == nil {
 			continue
 		}
-		const shown = 3
-		list := strings.Join(affected[:min(shown, len(affected))], ", ")
-		if len(affected) > shown {
-			list += fmt.Sprintf(" and %d more", len(affected)-shown)
-		}
+		list := words.List(affected)
 		if group != "" {
 			list += " (" + group + ")"
 		}

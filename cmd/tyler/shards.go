@@ -13,6 +13,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/fit"
 	"github.com/tylerkit/tylerkit/internal/shard"
+	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -83,14 +84,11 @@ func (t *tyler) sumShard(c *command.Context) error {
 	if err != nil {
 		return err
 	}
-	in, err := c.Open()
+	in, err := c.OpenFeatures()
 	if err != nil {
 		return err
 	}
 	defer in.Close()
-	if err := in.NeedFeatures(); err != nil {
-		return err
-	}
 	p := float64(len(in.Schema().Features()))
 	if err := command.NeedMemory(5*8*p*p, fmt.Sprintf("a sum of %.0f features", p), "shards suit tall data; fit wide data with --save FILE --no-matrix"); err != nil {
 		return err
@@ -110,7 +108,7 @@ func (t *tyler) sumShard(c *command.Context) error {
 	}); err != nil {
 		return err
 	}
-	c.Resultf("shard %s: %s", t.shards.place, command.Count(in.Rows, "row"))
+	c.Resultf("shard %s: %s", t.shards.place, words.Count(in.Rows, "row"))
 	return summer.Write(c.Output())
 }
 

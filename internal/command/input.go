@@ -35,6 +35,16 @@ func (c *Context) Open() (*Input, error) {
 	return in, nil
 }
 
+// OpenFeatures is Open for a command that needs at least one feature.
+func (c *Context) OpenFeatures() (*Input, error) {
+	in, err := c.Open()
+	if err == nil && len(in.Schema().Features()) == 0 {
+		in.Close()
+		return nil, errors.New("the input has no numeric feature, only text, time, label or _ columns; check the separator (-d), or name the features with --fields")
+	}
+	return in, err
+}
+
 // OpenTable opens any table, or standard input for "-".
 func (c *Context) OpenTable(name string, options matio.Options) (*Input, error) {
 	file, err := c.OpenFile(name)
@@ -111,14 +121,6 @@ func (in *Input) account(batch *matio.Batch, err error) (*matio.Batch, error) {
 		in.context.Progress(in.Rows, 0, "rows read")
 	}
 	return batch, err
-}
-
-// NeedFeatures returns an error if the table has no feature.
-func (in *Input) NeedFeatures() error {
-	if len(in.Schema().Features()) == 0 {
-		return errors.New("the input has no numeric feature, only text, time, label or _ columns; check the separator (-d), or name the features with --fields")
-	}
-	return nil
 }
 
 // EachBatch calls do with each batch as it arrives.

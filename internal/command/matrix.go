@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tylerkit/tylerkit/internal/linalg"
+	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -22,8 +23,6 @@ type Matrix struct {
 	Names []string
 	// Named is false when the file had no header.
 	Named bool
-
-	file string
 }
 
 // ByPosition reports whether the matrix's names say nothing about the features
@@ -41,19 +40,23 @@ func (m *Matrix) ByPosition(schema matio.Schema) bool {
 	return !m.Named || schema.NoHeader || countsFrom("V", 1) || countsFrom("X", 1) || countsFrom("", 0)
 }
 
-// For returns the matrix of the features of schema, in their order.
-func (m *Matrix) For(schema matio.Schema) (*mat.SymDense, error) {
+// ReadMatrixFor reads a file's matrix of the features of schema, in their order.
+func (c *Context) ReadMatrixFor(file string, schema matio.Schema) (*mat.SymDense, error) {
+	m, err := c.ReadMatrix(file)
+	if err != nil {
+		return nil, err
+	}
 	features := schema.Features()
 	if m.ByPosition(schema) || slices.Equal(features, m.Names) {
 		if len(features) != len(m.Names) {
-			return nil, fmt.Errorf("the matrix in %s is %d×%[2]d, but the input has %s; give the matrix of those, or choose them with --fields", m.file, len(m.Names), Count(len(features), "feature"))
+			return nil, fmt.Errorf("the matrix in %s is %d×%[2]d, but the input has %s; give the matrix of those, or choose them with --fields", file, len(m.Names), words.Count(len(features), "feature"))
 		}
 		return m.SymDense, nil
 	}
 	places := make([]int, len(features))
 	for j, name := range features {
 		if places[j] = slices.Index(m.Names, name); places[j] < 0 {
-			return nil, fmt.Errorf("the matrix in %s has no column %s; give it the input's names, or no header", m.file, name)
+			return nil, fmt.Errorf("the matrix in %s has no column %s; give it the input's names, or no header", file, name)
 		}
 	}
 	var part mat.SymDense
@@ -88,7 +91,7 @@ func (c *Context) ReadMatrixFrom(name string, file *os.File, r io.Reader) (*Matr
 		return nil, err
 	}
 	schema := in.Schema()
-	m := &Matrix{Names: schema.Features(), Named: !schema.NoHeader, file: name}
+	m := &Matrix{Names: schema.Features(), Named: !schema.NoHeader}
 	if m.SymDense, err = Symmetric(rows, m.Names); err != nil {
 		return nil, fmt.Errorf("%s: %w", in.name, err)
 	}
@@ -105,7 +108,7 @@ func (c *Context) ReadMatrixFrom(name string, file *os.File, r io.Reader) (*Matr
 func Symmetric(rows *matio.Batch, names []string) (*mat.SymDense, error) {
 	p := len(names)
 	if rows.Len() != p {
-		return nil, fmt.Errorf("not a matrix: %s under %s; a matrix is p rows under p names", Count(rows.Len(), "row"), Count(p, "numeric column"))
+		return nil, fmt.Errorf("not a matrix: %s under %s; a matrix is p rows under p names", words.Count(rows.Len(), "row"), words.Count(p, "numeric column"))
 	}
 	a := rows.Features
 	for i := range p {

@@ -58,4 +58,3 @@ func NeedMemory(bytes float64, what, remedy string) error {
 	}
 	return fmt.Errorf("%s needs %s of memory, and %s is available; %s", what, formatBytes(bytes), Size(AvailableMemory()), remedy)
 }
-

@@ -176,11 +176,3 @@ func (m *messages) say(text string) {
 	}
 	fmt.Fprintln(os.Stderr, line.String())
 }
-
-// Count returns n with its noun, as in "1 row" and "2 rows".
-func Count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
-}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
+	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
@@ -30,10 +31,7 @@ func (f *Flags) Open(c *command.Context) (*Fitter, error) {
 	if err := f.settle(c); err != nil {
 		return nil, err
 	}
-	in, err := c.Open()
-	if err == nil {
-		err = in.NeedFeatures()
-	}
+	in, err := c.OpenFeatures()
 	if err == nil {
 		err = f.prepareRule(c, in.Schema())
 	}
@@ -54,13 +52,11 @@ func (f *Flags) Options(c *command.Context, schema matio.Schema) (shrink.Options
 
 func (f *Flags) prepareRule(c *command.Context, schema matio.Schema) error {
 	if f.truthFile != "" {
-		truth, err := c.ReadMatrix(f.truthFile)
+		truth, err := c.ReadMatrixFor(f.truthFile, schema)
 		if err != nil {
 			return err
 		}
-		if f.Truth, err = truth.For(schema); err != nil {
-			return err
-		}
+		f.Truth = truth
 	}
 	f.Rho, _ = f.rule()
 	return nil
@@ -169,9 +165,9 @@ func Report(c *command.Context, fit *detect.Fit, p int) {
 	if fit.Condition > 1e12 {
 		c.Notef("the features are nearly dependent (condition about %.0e), so the unshrunk estimate is fragile; shrinkage, as in the default, avoids that", fit.Condition)
 	}
-	summary := fmt.Sprintf("%s, %s, rho %s", command.Count(fit.Rows, "row"), command.Count(p, "feature"), strconv.FormatFloat(fit.Rho, 'g', 6, 64))
+	summary := fmt.Sprintf("%s, %s, rho %s", words.Count(fit.Rows, "row"), words.Count(p, "feature"), strconv.FormatFloat(fit.Rho, 'g', 6, 64))
 	if fit.Iterations > 0 {
-		summary += ", " + command.Count(fit.Iterations, "iteration")
+		summary += ", " + words.Count(fit.Iterations, "iteration")
 	}
 	c.Resultf("%s", summary)
 }

@@ -8,12 +8,13 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
+	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 
 func noteZeroRows(c *command.Context, zeroRows, rows int) {
 	if zeroRows > 0 {
-		c.Notef("left %s of %d out of the fit: a row of zeros has no direction", command.Count(zeroRows, "zero row"), rows)
+		c.Notef("left %s of %d out of the fit: a row of zeros has no direction", words.Count(zeroRows, "zero row"), rows)
 	}
 }
 
@@ -45,7 +46,7 @@ func (f *Fitter) noteAssumptions(recipe detect.Recipe, rows *command.Rows, rhoGi
 		if f.context.HasFlag("method") {
 			flag = "--method"
 		}
-		f.context.Notef("with %s for %d features the paper's rho shrinks too little; %s calibrated is more accurate", command.Count(rows.N, "row"), rows.P, flag)
+		f.context.Notef("with %s for %d features the paper's rho shrinks too little; %s calibrated is more accurate", words.Count(rows.N, "row"), rows.P, flag)
 	}
 }
 

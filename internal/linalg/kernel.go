@@ -52,9 +52,6 @@ func tiers() []tier {
 	return append(assemblyTiers(), tier{"go", 4, [3]tileFunc{plainTile(4), plainTile(8), plainTile(12)}})
 }
 
-// Tier names the micro-kernel in use: avx512, avx2, neon or go.
-func Tier() string { return active.name }
-
 // panelWidth is the number of columns in a full tile.
 func panelWidth() int { return 3 * active.unit }
 

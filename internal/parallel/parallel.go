@@ -23,11 +23,25 @@ func For(n int, do func(worker, task int)) {
 		}
 	}
 	var others sync.WaitGroup
+	var fault atomic.Pointer[any]
 	for worker, count := 1, Workers(n); worker < count; worker++ {
-		others.Go(func() { work(worker) })
+		others.Go(func() {
+			defer relay(func(cause any) { fault.Store(&cause) })
+			work(worker)
+		})
 	}
 	work(0)
-	others.Wait()
+	if others.Wait(); fault.Load() != nil {
+		panic(*fault.Load())
+	}
+}
+
+// relay, when deferred, hands a panic over. Raised again on the caller's
+// goroutine, it can be reported in a line, with unfinished files removed.
+func relay(hand func(cause any)) {
+	if cause := recover(); cause != nil {
+		hand(cause)
+	}
 }
 
 // Ranges calls do for consecutive ranges of at most size that cover [0, n).
@@ -52,6 +66,7 @@ func (q *Queue) Go(job Job) error {
 	done := make(chan func() error, 1)
 	q.running = append(q.running, done)
 	go func() {
+		defer relay(func(cause any) { done <- func() error { panic(cause) } })
 		deliver, err := job()
 		if err != nil {
 			deliver = func() error { return err }

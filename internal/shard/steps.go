@@ -5,13 +5,13 @@ import (
 	"io"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/zeebo/xxh3"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tylerkit/tylerkit/internal/detect"
+	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
@@ -136,11 +136,8 @@ func (r *Round) End() (*detect.Fit, *State, error) {
 			missing = append(missing, strconv.Itoa(i+1))
 		}
 	}
-	if len(missing) > 10 {
-		missing = append(missing[:10], "more")
-	}
 	if missing != nil {
-		return nil, nil, fmt.Errorf("of %d shards, the sum is missing for %s; sum them with --shard, and merge again", len(r.names), strings.Join(missing, ", "))
+		return nil, nil, fmt.Errorf("of %d shards, the sum is missing for %s; sum them with --shard, and merge again", len(r.names), words.List(missing))
 	}
 	fit, err := r.pass.End(r.state.rounds, detect.Tyler, shrink.Options{})
 	return fit, r.state, err

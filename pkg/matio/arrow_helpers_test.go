@@ -12,6 +12,8 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/ipc"
 	"github.com/apache/arrow/go/v15/arrow/memory"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/tylerkit/tylerkit/internal/words"
 )
 
 // arrowPipe hides that data could be read at any position.
@@ -147,7 +149,7 @@ func arrowRecords(t testing.TB, data []byte) (records []arrow.Record) {
 func arrowNumbered(n, p int) (Schema, *mat.Dense) {
 	var schema Schema
 	for j := range p {
-		schema.Columns = append(schema.Columns, Column{Name: count(j, "f")})
+		schema.Columns = append(schema.Columns, Column{Name: words.Count(j, "f")})
 	}
 	values := make([]float64, n*p)
 	for i := range values {

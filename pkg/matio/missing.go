@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/tylerkit/tylerkit/internal/words"
 )
 
 // missingCells applies the policy for missing cells, which arrive as NaN.
@@ -84,19 +86,12 @@ func (m *missingCells) nothingLeft() error {
 
 func (m *missingCells) notes() (notes []string) {
 	if m.filled > 0 {
-		notes = append(notes, fmt.Sprintf("filled %s with the value before", count(m.filled, "missing cell")))
+		notes = append(notes, fmt.Sprintf("filled %s with the value before", words.Count(m.filled, "missing cell")))
 	}
 	if m.dropped > 0 && m.policy == MissingFill {
-		notes = append(notes, fmt.Sprintf("dropped %s with a missing cell and no value before it, most often in column %s", count(m.dropped, "row"), m.worst()))
+		notes = append(notes, fmt.Sprintf("dropped %s with a missing cell and no value before it, most often in column %s", words.Count(m.dropped, "row"), m.worst()))
 	} else if m.dropped > 0 {
-		notes = append(notes, fmt.Sprintf("dropped %s with a missing cell, most often in column %s", count(m.dropped, "row"), m.worst()))
+		notes = append(notes, fmt.Sprintf("dropped %s with a missing cell, most often in column %s", words.Count(m.dropped, "row"), m.worst()))
 	}
 	return notes
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
 }

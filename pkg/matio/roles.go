@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/tylerkit/tylerkit/internal/words"
 )
 
 var (
@@ -213,7 +215,7 @@ func (l *layout) selectFeatures(names []string) error {
 		chosen = append(chosen, i)
 	}
 	if absent != nil {
-		return fmt.Errorf("the input has no column %s; it has %s", listOf(absent), listOf(l.names))
+		return fmt.Errorf("the input has no column %s; it has %s", words.List(absent), words.List(l.names))
 	}
 	l.setFeatures(chosen)
 	return nil
@@ -234,13 +236,4 @@ func (l *layout) result() (Schema, *plan) {
 		}
 	}
 	return schema, p
-}
-
-// listOf joins the first few names.
-func listOf(names []string) string {
-	const shown = 6
-	if len(names) <= shown {
-		return strings.Join(names, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(names[:shown-1], ", "), len(names)-shown+1)
 }

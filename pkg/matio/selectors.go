@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/tylerkit/tylerkit/internal/words"
 )
 
 // resolve returns the fields that a flag's selectors name, each once. Globs and
@@ -21,7 +23,7 @@ func (l *layout) resolve(flag string, selectors []string, suits func(field int) 
 		for _, item := range items {
 			found := l.match(item, suits)
 			if len(found) == 0 {
-				return nil, fmt.Errorf("%s: no column matches %q; the %d columns are %s", flag, item, len(l.names), listOf(l.names))
+				return nil, fmt.Errorf("%s: no column matches %q; the %d columns are %s", flag, item, len(l.names), words.List(l.names))
 			}
 			for _, i := range found {
 				if !seen[i] {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/tylerkit/tylerkit/internal/words"
 )
 
 // suspects are the features that so far look like row counters or like labels.
@@ -66,10 +68,10 @@ func (s *suspects) notes(rows int) []string {
 	s.open = nil
 	var findings []string
 	if counters != nil {
-		findings = append(findings, "there is a row counter in "+listOf(counters))
+		findings = append(findings, "there is a row counter in "+words.List(counters))
 	}
 	if flags != nil {
-		findings = append(findings, "there are only 0 and 1 in "+listOf(flags))
+		findings = append(findings, "there are only 0 and 1 in "+words.List(flags))
 	}
 	if findings == nil || rows < fewestRowsToJudge || rows == len(s.names) {
 		return nil

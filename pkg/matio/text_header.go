@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+
+	"github.com/tylerkit/tylerkit/internal/words"
 )
 
 // A heading is what stands above the data. docs/formats.md states its rules.
@@ -205,7 +207,7 @@ func countsRows(rows []sampleRow) bool {
 
 func (h *heading) mismatch(names, row *sampleRow) error {
 	return h.errorAt(row, "the row has %s, cut at %v, but the header has %d; mend one of them, name the separator with -d or the decimal mark with --decimal, or pass over a title with --skip %d",
-		count(len(row.cells), "field"), h.separator, len(names.cells), h.lineOf(names))
+		words.Count(len(row.cells), "field"), h.separator, len(names.cells), h.lineOf(names))
 }
 
 // namesInComment finds NumPy's "# a,b" in the comments above the data. Its

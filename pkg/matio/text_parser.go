@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/tylerkit/tylerkit/internal/words"
 )
 
 // errNoMark stops at the first number that needs the decimal mark to be known.
@@ -252,7 +254,7 @@ func (p *textParser) fail(w *piece, cellErr error) {
 	case next-w.size > maxRowSize:
 		err = errLongRow
 	case len(cells) < len(p.slots):
-		err = fmt.Errorf("the row has %s, but the table has %d; mend or delete the row, or name the separator with -d", count(len(cells), "field"), len(p.slots))
+		err = fmt.Errorf("the row has %s, but the table has %d; mend or delete the row, or name the separator with -d", words.Count(len(cells), "field"), len(p.slots))
 	case slices.ContainsFunc(extra, func(c cell) bool { return len(bytes.Trim(c.text, " \t")) > 0 }):
 		remedy := "put quotes around text that holds the separator, or name the separator with -d"
 		if p.separator == ',' && len(p.slots) == 1 {

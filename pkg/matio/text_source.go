@@ -12,6 +12,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/hugepage"
 	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/words"
 )
 
 const (
@@ -75,7 +76,7 @@ func skipPreface(in *textInput, opts *Options) error {
 		in.consume(skipLineEnd(text, end), 1)
 	}
 	if errors.Is(in.err, io.EOF) && opts.Skip > 0 && in.line > 1 {
-		return fmt.Errorf("--skip %d leaves nothing of the input's %s; skip fewer", opts.Skip, count(in.line-1, "line"))
+		return fmt.Errorf("--skip %d leaves nothing of the input's %s; skip fewer", opts.Skip, words.Count(in.line-1, "line"))
 	}
 	return nil
 }
