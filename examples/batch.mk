@@ -9,6 +9,8 @@ LOGS ?= logs
 OUT ?= out
 # The commands' folder and name prefix, if they need one: K=/opt/bin/tk-
 K ?=
+# Flags for reading the logs, such as --label fault --keep batch --na ffill.
+READ ?=
 
 # A step that fails stops its pipeline, and what it was making is removed. The
 # commands' -o files are whole or absent even after a kill.
@@ -23,14 +25,11 @@ $(if $(names),,$(error $(LOGS) holds no .csv log; name the folder with LOGS=))
 .PHONY: all always
 all: $(OUT)/auc.csv $(names:%=$(OUT)/%.roc.png) $(names:%=$(OUT)/%.timeline.png)
 
-$(OUT)/%.arrow: $(LOGS)/%.csv | $(OUT)
-	$(K)detrend '$<' -o '$@'
+$(OUT)/%.arrow: $(LOGS)/%.csv $(OUT)/flags
+	$(K)detrend $(READ) '$<' -o '$@'
 
-$(OUT)/%.model: $(OUT)/%.arrow
-	$(K)tyler '$<' --scale mad --no-matrix --save '$@'
-
-$(OUT)/%.scores.csv: $(OUT)/%.arrow $(OUT)/%.model
-	$(K)score '$<' --model '$(word 2,$^)' --alpha 0.01 -o '$@'
+$(OUT)/%.model $(OUT)/%.scores.csv: $(OUT)/%.arrow
+	$(K)score '$<' --scale mad --loo --alpha 0.01 --save '$(OUT)/$*.model' -o '$(OUT)/$*.scores.csv'
 
 $(OUT)/%.roc.csv: $(OUT)/%.scores.csv
 	$(K)roc '$<' -o '$@'
@@ -49,9 +48,11 @@ $(OUT)/auc.csv: $(names:%=$(OUT)/%.auc.csv) $(OUT)/names
 		$(names:%='$(OUT)/%.auc.csv') > '$@.part'
 	mv '$@.part' '$@'
 
-# This changes when a log is added or removed.
-$(OUT)/names: always | $(OUT)
-	@echo '$(names)' | cmp -s - '$@' || echo '$(names)' > '$@'
+# These change when a log is added or removed, and when READ does.
+$(OUT)/names: export SETTING = $(names)
+$(OUT)/flags: export SETTING = $(READ)
+$(OUT)/names $(OUT)/flags: always | $(OUT)
+	@echo "$$SETTING" | cmp -s - '$@' || echo "$$SETTING" > '$@'
 
 $(OUT):
 	mkdir -p '$@'

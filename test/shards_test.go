@@ -97,6 +97,23 @@ func TestAStoppedJobResumes(t *testing.T) {
 	wantAgreement(t, "the matrix", s.table(`cat out.csv`), s.table(`tyler --rho calibrated all.csv`), 2e-7)
 }
 
+func TestShardsTakeTheirUnitsFromAModel(t *testing.T) {
+	s := newShell(t)
+	s.run(`simulate -n 900 -p 6 --drift | awk -F, -v OFS=, 'NR > 1 { $2 *= 1000 } 1' > all.csv; head -301 all.csv > 1.csv; sed 2,301d all.csv > 2.csv
+		tyler all.csv --standardize --save units -o whole.csv; mkdir sums`)
+	if said := s.run(`tyler --shard 1/2 1.csv -o sums/1.sum 2>&1`); !strings.Contains(said, "--units") {
+		t.Errorf("on raw rows it said %q", said)
+	}
+	s.fails(1, `tyler --shard 2/2 2.csv --units units -o sums/2.sum; tyler --merge sums --next 1.state --units units`, "1.sum is stale")
+	merged := s.table(`for round in $(seq 30); do
+			for i in 1 2; do tyler --shard $i/2 $state --units units $i.csv -o sums/$i.sum; done
+			tyler --merge sums $state --units units --next $round.state
+			[[ -e $round.state ]] || break
+			state="--state $round.state"
+		done`)
+	wantAgreement(t, "the matrix", merged, s.table(`cat whole.csv`), 2e-7)
+}
+
 func TestAWrongSumIsNeverMerged(t *testing.T) {
 	s := newShell(t)
 	s.run(`for i in 1 2 3; do simulate -n 200 -p 4 --seed $i -o $i.csv; done; simulate -p 5 -o other.csv; mkdir first second

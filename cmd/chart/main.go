@@ -96,6 +96,7 @@ func (d *drawing) run(c *command.Context) error {
 	if err != nil {
 		return err
 	}
+	c.Busy("drawing")
 	d.options.Labels = func(cells matio.Vector) ([]bool, error) { return d.labels(c, cells) }
 	figure, err := chart.Build(tables, d.options)
 	if err != nil {

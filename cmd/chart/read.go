@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tylerkit/tylerkit/internal/archive"
 	"github.com/tylerkit/tylerkit/internal/chart"
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/pkg/matio"
@@ -44,14 +45,18 @@ func readTable(c *command.Context, path, name string, summaries bool, room *int6
 
 	// A summary is small, so its columns can be looked at before it is read.
 	const largestSummary = 4 << 20
-	head, err := io.ReadAll(io.LimitReader(file, largestSummary))
+	metered := c.Metered(file)
+	head, err := io.ReadAll(io.LimitReader(metered, largestSummary))
 	if err != nil {
 		return nil, fmt.Errorf("cannot read %s: %w", name, err)
+	}
+	if err := command.RefuseStored(path, head[:min(len(head), archive.HeadSize)]); err != nil {
+		return nil, err
 	}
 	if len(head) < largestSummary && options.Fields == nil && summaries {
 		options.Keep = slices.Concat(options.Keep, mayBeEmpty(head, options))
 	}
-	reader, err := matio.NewReader(io.MultiReader(bytes.NewReader(head), file), options)
+	reader, err := matio.NewReader(io.MultiReader(bytes.NewReader(head), metered), options)
 	if err != nil {
 		return nil, err
 	}
@@ -97,7 +102,6 @@ func fill(c *command.Context, table *chart.Table, reader *matio.Reader, room *in
 		}
 		table.Append(batch)
 		rows += batch.Len()
-		c.Progress(rows, 0, "rows read")
 	}
 }
 

@@ -3,6 +3,7 @@ package main
 
 import (
 	"errors"
+	"strings"
 
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
@@ -28,6 +29,7 @@ func main() {
 			{Purpose: "detect anomalies in a labelled log, and judge the detector", Line: "detrend sensors.csv | score | roc --auc"},
 			{Purpose: "follow a growing log", Line: "tail -n +1 -f live.csv | detrend --causal | score --model plant.model"},
 		},
+		InPlace: true,
 		Flags: []command.Flag{
 			command.Int(&s.halfWindow, "m,half-window M", "rows on each side", 1),
 			command.Choice(&s.trend, "method KIND", "mean, median, diff or logdiff", "mean", "median", "diff", "logdiff"),
@@ -53,6 +55,9 @@ func (s *settings) run(c *command.Context) error {
 				return err
 			}
 			series.detrender, series.passed = detect.NewDetrender(s.trend, len(series.names), s.halfWindow, s.causal), 0
+			if name := fallingTime(in.Schema(), batch); name != "" && series.detrender.DropsFirst() {
+				c.Notef("%s runs backward, so each row is compared with later ones; sort the rows oldest first", name)
+			}
 		}
 		return series.add(batch)
 	})
@@ -66,57 +71,22 @@ func (s *settings) run(c *command.Context) error {
 	return err
 }
 
-// A series holds a group's batches until the detrender has finished their rows.
-type series struct {
-	names     []string
-	table     *command.Table
-	detrender *detect.Detrender
-	held      []*matio.Batch
-	passed    int // rows of this group that are no longer held
-	written   int
-}
-
-func (s *series) add(batch *matio.Batch) (err error) {
-	s.held = append(s.held, batch)
-	for i := 0; err == nil && i < batch.Len(); i++ {
-		err = s.detrender.Add(batch.Features.RawRowView(i))
+// fallingTime returns the name of a column of ISO dates, or of numbered times,
+// that falls through the batch.
+func fallingTime(schema matio.Schema, batch *matio.Batch) string {
+	isISO := func(text string) bool {
+		return len(text) >= 10 && text[4] == text[7] && strings.ContainsAny(text[4:5], "-/")
 	}
-	return s.release(err)
-}
-
-func (s *series) finish() error {
-	if s.detrender == nil {
-		return nil
+	for k, column := range schema.Carried() {
+		cells, isTime := batch.Carried[k], strings.Contains(strings.ToLower(column.Name), "time") || strings.EqualFold(column.Name, "date")
+		falls := func(i, j int) bool {
+			a, isNumber := cells.Float(i)
+			b, _ := cells.Float(j)
+			return isTime && isNumber && a > b || isISO(cells.Text(i)) && cells.Text(i) > cells.Text(j)
+		}
+		if last := batch.Len() - 1; falls(0, last/2) && falls(last/2, last) {
+			return column.Name
+		}
 	}
-	return s.release(s.detrender.Finish())
-}
-
-// release writes the finished rows, or gives a fault its place.
-func (s *series) release(fault error) error {
-	ready := s.detrender.Done() - s.passed
-	if cell := new(detect.CellError); errors.As(fault, &cell) {
-		for ; ready >= s.held[0].Len(); s.held = s.held[1:] {
-			ready -= s.held[0].Len()
-		}
-		return s.held[0].ErrorAt(ready, s.names[cell.Feature], cell.Err)
-	}
-	for ready > 0 {
-		batch := s.held[0]
-		lo, hi := 0, min(ready, batch.Len())
-		if s.passed == 0 && s.detrender.DropsFirst() {
-			lo = 1
-		}
-		if lo < hi {
-			if err := s.table.Write(batch.Slice(lo, hi)); err != nil {
-				return err
-			}
-		}
-		if hi < batch.Len() {
-			s.held[0] = batch.Slice(hi, batch.Len())
-		} else {
-			s.held[0], s.held = nil, s.held[1:]
-		}
-		ready, s.passed, s.written = ready-hi, s.passed+hi, s.written+hi-lo
-	}
-	return nil
+	return ""
 }

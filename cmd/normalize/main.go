@@ -21,8 +21,9 @@ func main() {
 			{Purpose: "the paper's estimate, step by step", Line: "simulate | normalize | rho | tyler"},
 			{Purpose: "put features with different units on one footing first", Line: "normalize --standardize sensors.csv"},
 		},
-		Flags: append(flags.Frame(), flags.MemoryFlag()),
-		Run:   func(c *command.Context) error { return run(c, &flags) },
+		InPlace: true,
+		Flags:   append(flags.Frame(), flags.MemoryFlag()),
+		Run:     func(c *command.Context) error { return run(c, &flags) },
 	})
 }
 

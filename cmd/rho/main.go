@@ -29,6 +29,7 @@ func main() {
 			{Purpose: "the paper's estimate, step by step", Line: "simulate | normalize | rho | tyler"},
 			{Purpose: "just the number, for a small sample", Line: "simulate -n 10 | rho --method calibrated --print"},
 		},
+		InPlace: true,
 		Flags: slices.Concat([]command.Flag{
 			command.Choice(&r.flags.Rule, "method RULE", "paper, calibrated, lw or oracle", fit.RuleNames...).WithDefault("paper"),
 			r.flags.TruthFlag(),

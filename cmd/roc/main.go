@@ -4,7 +4,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -52,7 +51,9 @@ func (r *roc) run(c *command.Context) error {
 		c.Options.Fields, r.score = []string{r.score}, ""
 	}
 	in, err := c.Open()
-	if err != nil {
+	if err != nil && strings.Contains(err.Error(), "--label") {
+		return fmt.Errorf("%w; if an earlier step took it for a feature, give --label to the first step", err)
+	} else if err != nil {
 		return err
 	}
 	defer in.Close()
@@ -89,19 +90,10 @@ func (r *roc) run(c *command.Context) error {
 
 // selectScore makes the scores the only feature, so that nothing else is parsed.
 func (r *roc) selectScore(in *command.Input) error {
-	schema, name := in.Schema(), strings.TrimPrefix(r.score, "_")
-	if name == "" {
-		name = "score"
+	if r.score != "" {
+		return in.Select([]string{r.score})
 	}
-	for _, spelling := range []string{r.score, name, "_" + name} {
-		if spelling != "" && slices.ContainsFunc(schema.Columns, func(c matio.Column) bool { return c.Name == spelling }) {
-			return in.Select([]string{spelling})
-		}
-	}
-	switch {
-	case r.score != "":
-		return fmt.Errorf("--score %s: the input has no such column; check the name", r.score)
-	case len(schema.Features()) != 1:
+	if in.Select([]string{"score"}) != nil && len(in.Schema().Features()) != 1 {
 		return errors.New("the input has no column named score; pipe it through score first, or name the column with --score")
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/archive"
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
+	"github.com/tylerkit/tylerkit/internal/fit"
 	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
@@ -45,15 +46,42 @@ func scoreWithModel(c *command.Context, name string, out *output) error {
 		return err
 	}
 	defer out.summarize()
+	var start opening
+	defer start.judge(c)
 	return in.EachBatch(func(batch *matio.Batch) error {
+		if plain != nil && out.rows == 0 {
+			fit.Units{Scaled: true, Remedy: "a plain matrix has no centre, so detrend first, or use a model from tyler --standardize --save"}.Note(c, plain.Names, batch.Features)
+		}
 		return chooser.eachRun(batch, func(model *detect.Model, run *matio.Batch) error {
-			result, err := out.score(model, run, nil, nil)
+			result, err := out.score(model, run, nil, func(scores []float64) { start.watch(c, model, scores) })
 			if err != nil {
 				return err
 			}
 			return out.write(result)
 		})
 	})
+}
+
+// An opening counts how many of the first rows are unlike a model's training rows.
+type opening struct{ rows, unusual int }
+
+const fewestOpeningRows, mostOpeningRows = 20, 100
+
+func (o *opening) watch(c *command.Context, model *detect.Model, scores []float64) {
+	for i := 0; model.Reference != nil && i < len(scores) && o.rows < mostOpeningRows; i++ {
+		if model.Reference.PValue(scores[i]) <= 0.05 {
+			o.unusual++
+		}
+		if o.rows++; o.rows == mostOpeningRows {
+			o.judge(c)
+		}
+	}
+}
+
+func (o *opening) judge(c *command.Context) {
+	if o.rows >= fewestOpeningRows && 10*o.unusual >= 8*o.rows {
+		c.Notef("%d of the first %d rows score above 95%% of the training rows; unless that is a fault, give them the same steps as those had, such as detrend", o.unusual, o.rows)
+	}
 }
 
 // loadModels reads a saved file, or a plain matrix as one model.
@@ -91,7 +119,7 @@ func matchFeatures(in *command.Input, models []*detect.Model, byPosition bool) e
 		return nil
 	}
 	if len(schema.Features()) != len(wanted) {
-		return fmt.Errorf("the model has %s and the input %d, and without names they are matched by position; choose the columns with --fields", words.Count(len(wanted), "feature"), len(schema.Features()))
+		return fmt.Errorf("the model has %s and the input %d, and without names they are matched by position; choose the columns with --fields (tail -f needs -n +1 to send a header)", words.Count(len(wanted), "feature"), len(schema.Features()))
 	}
 	for _, model := range models {
 		if !schema.NoHeader {

@@ -47,7 +47,7 @@ func (o *output) start(c *command.Context, input matio.Schema, groups []string) 
 }
 
 // score judges a batch. groups has one row of the new group columns, and
-// adjust, if not nil, may change the scores first.
+// adjust, if not nil, sees the scores first and may change them.
 func (o *output) score(model *detect.Model, batch *matio.Batch, groups []matio.Vector, adjust func(scores []float64)) (scored, error) {
 	scores, err := model.Scores(batch.Features)
 	if err != nil {

@@ -94,7 +94,7 @@ func (t *training) run(c *command.Context, out *output) (err error) {
 		return err
 	}
 	if out.alpha > 0 && !t.leaveOut {
-		c.Notef("training rows pull the fit toward themselves, so they alarm less often than --alpha; add --loo to judge them like new rows")
+		c.Notef("training rows pull the fit toward themselves, so they alarm less often than --alpha, or never; add --loo to judge them like new rows")
 	}
 	if err := t.fitter.EachGroup(t.group); err != nil {
 		return err
@@ -156,6 +156,9 @@ func (t *training) trial(rows *command.Rows, recipe detect.Recipe, i int) (deliv
 	result, err := t.fitter.Fit(recipe, set.rows)
 	if err != nil {
 		return nil, err
+	}
+	if ratio := result.LeftOut(1); ratio > 2 && set.rows.N < rows.N && !t.leaveOut && t.fits() == 1 && t.out.alpha == 0 {
+		t.context.Notef("with so few training rows, they score about %.0f times lower than other normal rows; add --loo to put all on one scale", ratio)
 	}
 	model, err := result.Model(t.fitter.In.Schema().Features(), t.fitter.Thresholds)
 	if err != nil {

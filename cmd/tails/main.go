@@ -52,6 +52,7 @@ func run(c *command.Context) error {
 		results, faults := mat.NewDense(len(names), len(measures), nil), make([]error, len(names))
 		scratch := make([][]float64, parallel.Workers(len(names)))
 		parallel.For(len(names), func(worker, j int) {
+			c.Progress(j, len(names), "features")
 			scratch[worker] = mat.Col(scratch[worker], j, group.Features)
 			var t elliptical.Tails
 			t, faults[j] = elliptical.MeasureTails(scratch[worker])

@@ -7,73 +7,29 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"strconv"
-	"strings"
 
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/fit"
 	"github.com/tylerkit/tylerkit/internal/shard"
 	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
+	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 
-// shardFlags drive the two steps of a fit over shards. Both take all the other
-// flags, and each uses its own, so that a script need not sort them.
-type shardFlags struct {
-	place               shard.Place
-	folder, state, next string
-}
-
-func (s *shardFlags) flags() []command.Flag {
-	return []command.Flag{
-		command.Func("shard I/N", "cluster step: write the sum over shard I of N", func(text string) error {
-			index, count, _ := strings.Cut(text, "/")
-			s.place.Index, _ = strconv.Atoi(index)
-			s.place.Count, _ = strconv.Atoi(count)
-			if !s.place.Valid() {
-				return errors.New("give the shard's number, from 1, and the number of shards, as in 3/8")
-			}
-			return nil
-		}),
-		command.String(&s.folder, "merge FOLDER", "cluster step: merge FOLDER/*.sum; if converged, print the result"),
-		command.String(&s.state, "state FILE", "the state that this round starts from; none in the first"),
-		command.String(&s.next, "next FILE", "where --merge puts the next state, until it converges"),
-	}
-}
-
-func (t *tyler) checkShardFlags(c *command.Context) error {
-	if !c.Given("shard") && !c.Given("merge") && (c.Given("state") || c.Given("next")) {
-		return command.Usagef("--state and --next belong to a fit over shards; add --shard or --merge, or drop them")
-	}
-	for _, name := range []string{"center", "scale", "standardize", "by"} {
-		if c.Given(name) && (c.Given("shard") || c.Given("merge")) {
-			return command.Usagef("--%s needs all rows in one place, so a fit over shards cannot use it; prepare the shards first, as with detrend", name)
-		}
-	}
-	if t.flags.Rule == "lw" && (c.Given("shard") || c.Given("merge")) {
-		return command.Usagef("--rho lw needs all rows in one place; use paper, calibrated or a number")
-	}
-	if c.Given("merge") && (t.shards.next == "" || c.Files[0] != "-") {
-		return command.Usagef("--merge takes no input file, and needs --next FILE for the state of the next round")
-	}
-	return c.Exclusive("shard", "merge", "next")
-}
-
-// load reads a state or a sum.
-func load[T any](c *command.Context, name string, read func(io.Reader) (*T, error)) (*T, error) {
+// load reads a stored file, unless name is empty.
+func load[T any](c *command.Context, name string, read func(io.Reader) (T, error)) (value T, err error) {
 	if name == "" {
-		return nil, nil
+		return value, nil
 	}
 	file, err := c.OpenFile(name)
 	if err != nil {
-		return nil, err
+		return value, err
 	}
 	defer func() { _ = file.Close() }()
-	value, err := read(file)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+	if value, err = read(file); err != nil {
+		err = fmt.Errorf("%s: %w", name, err)
 	}
-	return value, nil
+	return value, err
 }
 
 func (t *tyler) sumShard(c *command.Context) error {
@@ -96,13 +52,20 @@ func (t *tyler) sumShard(c *command.Context) error {
 	if fit.RhoColumn(in.Schema()) >= 0 {
 		c.Notef("a shard's _rho is not used: --merge finds rho from all rows, or takes --rho")
 	}
-	summer, err := shard.NewSummer(state, t.shards.place, in.Schema())
+	opts, err := t.shards.withUnits(c, shrink.Options{}, in.Schema().Features())
+	if err != nil {
+		return err
+	}
+	summer, err := shard.NewSummer(state, t.shards.place, in.Schema(), opts)
 	if err != nil {
 		return err
 	}
 	if err := in.EachBatch(func(batch *matio.Batch) error {
 		if batch.StartsGroup && in.Rows > batch.Len() {
 			return batch.ErrorAt(0, "", errors.New("a second group starts here, and shards make one fit; give each group its own shards"))
+		}
+		if batch.StartsGroup && state == nil && t.shards.place.Index == 1 {
+			fit.Units{Centered: opts.Center != nil, Scaled: opts.Scale != nil, Remedy: unitsRemedy}.Note(c, in.Schema().Features(), batch.Features)
 		}
 		return summer.Add(batch.Features)
 	}); err != nil {
@@ -163,6 +126,9 @@ func (t *tyler) gather(c *command.Context, state *shard.State) (round *shard.Rou
 		}
 		if round == nil {
 			opts, err := t.flags.Options(c, sum.Schema())
+			if err == nil {
+				opts, err = t.shards.withUnits(c, opts, sum.Features)
+			}
 			if err != nil {
 				return nil, err
 			}

@@ -90,14 +90,15 @@ func (f *File) Commit() error {
 	return nil
 }
 
-// DiscardAll removes every uncommitted file. The process must be about to
-// exit: from here on Create and Commit block.
-func DiscardAll() {
+// DiscardAll removes every uncommitted file, and counts them. The process must be
+// about to exit: from here on Create and Commit block.
+func DiscardAll() int {
 	pending.Lock()
 	for f := range pending.files {
 		_ = f.file.Close()
 		_ = os.Remove(f.file.Name())
 	}
+	return len(pending.files)
 }
 
 // explain names the user's file, not the temporary one.

@@ -12,6 +12,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -29,6 +30,7 @@ type Command struct {
 	Flags       []Flag
 	Inputs      Inputs
 	Picture     bool // the output is not a table, so there is no --to
+	InPlace     bool // the output has the input's rows, so -o may replace that
 	Run         func(*Context) error
 }
 
@@ -67,6 +69,7 @@ type Context struct {
 	output     *output
 	table      *Table
 	interrupts sync.Once
+	gathering  atomic.Bool // all rows must come before any work
 }
 
 // Given reports whether the flag with this long name was on the command line.
@@ -132,7 +135,7 @@ func (c *Context) run(args []string) (err error) {
 		runtime.GOMAXPROCS(c.threads)
 	}
 	tuneCollector()
-	c.start()
+	c.start(c.catchInterrupts) // to wipe the progress line
 	if err := c.openOutput(); err != nil {
 		return err
 	}
@@ -174,8 +177,11 @@ func (c *Context) catchInterrupts() {
 		}
 		go func() {
 			s := <-caught
-			atomicfile.DiscardAll()
-			c.finish(fmt.Errorf("stopped by a signal (%v); no unfinished file was kept", s))
+			if atomicfile.DiscardAll() > 0 {
+				c.finish(fmt.Errorf("stopped by a signal (%v); no unfinished file was kept", s))
+			} else {
+				c.beforeOutput(true)
+			}
 			dieOf(s)
 		}()
 	})

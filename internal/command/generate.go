@@ -95,8 +95,9 @@ func (c *Context) bash() string {
 	}
 	return fmt.Sprintf(`# shellcheck shell=bash disable=SC2207
 _tylerkit_%[1]s() {
-	local words=''
-	case $3 in
+	local words='' flag=$3
+	[[ $flag != = ]] || flag=${COMP_WORDS[COMP_CWORD - 2]}
+	case $flag in
 %[2]s	*) [[ $2 != -* ]] || words='%[3]s' ;;
 	esac
 	COMPREPLY=($(compgen -W "$words" -- "$2"))

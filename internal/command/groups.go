@@ -41,6 +41,9 @@ func (in *Input) eachGroup(next func() (*Rows, error), work GroupWork[*Rows]) er
 			}
 			return cause
 		}
+		if !grouped || !rows.Small() {
+			in.context.Busy("computing")
+		}
 		err := queue.Go(func() (func() error, error) {
 			deliver, err := work(rows)
 			return func() error { return in.InGroup(rows.Batch, deliver()) }, in.InGroup(rows.Batch, err)

@@ -1,11 +1,13 @@
 package command
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 
+	"github.com/tylerkit/tylerkit/internal/archive"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -51,7 +53,7 @@ func (c *Context) OpenTable(name string, options matio.Options) (*Input, error) 
 	if err != nil {
 		return nil, err
 	}
-	return c.newInput(name, file, file, options)
+	return c.newInput(name, file, c.Metered(file), options)
 }
 
 // newInput reads the table in file, through r.
@@ -64,16 +66,28 @@ func (c *Context) newInput(name string, file *os.File, r io.Reader, options mati
 		options.Name = name
 	}
 	if in.Reader, err = matio.NewReader(r, options); err != nil {
-		return nil, err
+		head := make([]byte, archive.HeadSize)
+		_, _ = file.ReadAt(head, 0) // a pipe cannot tell
+		return nil, cmp.Or(RefuseStored(name, head), err)
 	}
 	return in, nil
 }
+
+// RefuseStored returns an error if a file that starts with head is a model or the like.
+func RefuseStored(name string, head []byte) error {
+	if !archive.Recognize(head) {
+		return nil
+	}
+	return fmt.Errorf("%s is a saved model, or part of a fit over shards, and not a table; use a model with score --model FILE", name)
+}
+
+var errStdinTwice = Usagef("two inputs are both standard input; name a file for one of them")
 
 // OpenFile opens a file, or standard input for "-".
 func (c *Context) OpenFile(name string) (*os.File, error) {
 	if name == "-" {
 		if c.stdinTaken {
-			return nil, Usagef("two inputs are both standard input; name a file for one of them")
+			return nil, errStdinTwice
 		}
 		if c.stdinTaken = true; isTerminal(os.Stdin) {
 			return nil, Usagef("no input; name a file or pipe a table in. Usage: %s %s; see %[1]s --help", c.name, c.synopsis())
@@ -107,6 +121,8 @@ func (in *Input) Read() (*matio.Batch, error) {
 
 // ReadGroup is matio's, with notes and progress.
 func (in *Input) ReadGroup(limit int64) (*matio.Batch, error) {
+	in.context.gathering.Store(len(in.GroupColumns()) == 0)
+	defer in.context.gathering.Store(false)
 	return in.account(in.Reader.ReadGroup(limit))
 }
 
@@ -118,7 +134,6 @@ func (in *Input) account(batch *matio.Batch, err error) (*matio.Batch, error) {
 	}
 	if err == nil && !in.silent {
 		in.Rows += batch.Len()
-		in.context.Progress(in.Rows, 0, "rows read")
 	}
 	return batch, err
 }

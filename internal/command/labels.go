@@ -14,7 +14,7 @@ var missingLabels = []string{"", "na", "n/a", "#n/a", "nan", "null"}
 
 // PositiveFlag returns the flag that names the label of an anomaly.
 func PositiveFlag(positive *string) Flag {
-	return String(positive, "positive VALUE", "the label of an anomaly, if not 1, true or yes; all others are normal")
+	return String(positive, "positive VALUE", "the label of an anomaly, or a list of them; all others are normal")
 }
 
 // Label reads a cell of a column of labels. Only 0/1, true/false and yes/no are
@@ -32,8 +32,12 @@ func (c *Context) Label(column matio.Vector, row int, positive string) (anomalou
 	case slices.Contains(missingLabels, word) || slices.Contains(c.Options.NAValues, text):
 		return false, false, nil
 	case positive != "":
-		wanted, err := strconv.ParseFloat(positive, 64)
-		return err == nil && isNumber && number == wanted, true, nil
+		for value := range strings.SplitSeq(positive, ",") {
+			if wanted, err := strconv.ParseFloat(value, 64); value == text || err == nil && isNumber && number == wanted {
+				return true, true, nil
+			}
+		}
+		return false, true, nil
 	case isNumber && number == 1 || word == "true" || word == "yes":
 		return true, true, nil
 	case isNumber && number == 0 || word == "false" || word == "no":

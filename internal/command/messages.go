@@ -23,7 +23,7 @@ type messages struct {
 	held     []string // notes wait a moment, so that an early error stands alone
 	topics   map[string]bool
 	summary  string
-	progress string
+	progress progress
 	drawn    string // the progress line that is on the screen
 	noBar    bool
 	finished bool
@@ -78,33 +78,20 @@ func (m *messages) Summaryf(format string, args ...any) {
 	m.summary = fmt.Sprintf(format, args...)
 }
 
-// Progress says how far the work is, as in 3 of 200 "trials". With a total of
-// 0, which stands for unknown, the count is shown without a bar.
-func (m *messages) Progress(done, total int, unit string) {
-	if !m.terminal {
-		return
-	}
-	text := fmt.Sprintf("%d %s", done, unit)
-	if total > 0 {
-		const width = 24
-		filled := min(width, int(width*float64(done)/float64(total)))
-		text = fmt.Sprintf("[%s%s] %d of %d %s", strings.Repeat("#", filled), strings.Repeat(".", width-filled), done, total, unit)
-	}
-	m.mutex.Lock()
-	defer m.mutex.Unlock()
-	m.progress = text
-}
-
 // start begins the upkeep of a run that lasts more than a second.
-func (m *messages) start() {
+func (m *messages) start(beforeDrawing func()) {
 	m.terminal = !m.quiet && isTerminal(os.Stderr) && os.Getenv("TERM") != "dumb"
+	began := time.Now()
 	time.AfterFunc(time.Second, func() {
-		for ; m.refresh(); time.Sleep(200 * time.Millisecond) {
+		if m.terminal {
+			beforeDrawing()
+		}
+		for ; m.refresh(time.Since(began)); time.Sleep(200 * time.Millisecond) {
 		}
 	})
 }
 
-func (m *messages) refresh() (again bool) {
+func (m *messages) refresh(elapsed time.Duration) (again bool) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	if m.finished {
@@ -112,9 +99,9 @@ func (m *messages) refresh() (again bool) {
 	}
 	m.release()
 	// Drawing only on a change lets the busy stage of a pipeline have the line.
-	if m.progress != m.drawn && !m.noBar {
-		fmt.Fprintf(os.Stderr, "\r%s: %s\x1b[K\r", m.name, m.progress)
-		m.drawn = m.progress
+	if line := m.progress.line(elapsed); line != m.drawn && !m.noBar {
+		fmt.Fprintf(os.Stderr, "\r%s: %s\x1b[K\r", m.name, line)
+		m.drawn = line
 	}
 	return true
 }

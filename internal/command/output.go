@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -51,6 +52,14 @@ func (c *Context) openOutput() (err error) {
 	case ".parquet", ".xlsx", ".xls", ".npy", ".npz", ".mat", ".json", ".png", ".svg", ".pdf":
 		if !c.command.Picture && c.to == "" {
 			return Usagef("cannot write %s files; use .csv, .tsv, .arrow, .feather or .arrows, or pipe to chart for a picture", out.extension)
+		}
+	}
+	if out.extension == ".model" && c.HasFlag("save") {
+		return Usagef("-o writes a table, not a model; use --save %s", c.OutputName)
+	}
+	if !c.command.InPlace || c.Given("print") {
+		if i := slices.IndexFunc(c.Files, func(input string) bool { return SameFile(input, c.OutputName) }); i >= 0 {
+			return Usagef("-o would replace the input %s, whose rows would be lost; choose another name", c.Files[i])
 		}
 	}
 	if out.file, err = c.Create(c.OutputName); err != nil {

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"io"
 	"os"
 	"path/filepath"
@@ -115,13 +116,18 @@ func (c *Context) canonical(flags []Flag, args []string) (options, operands []st
 
 func (c *Context) suggest(flags []Flag, typed string) string {
 	var known []cli.Flag
+	// The rule for ρ is --method in rho, and --rho in the commands after it.
+	twin := map[string]string{"method": "rho", "rho": "method"}[typed]
 	for _, f := range flags {
-		if len(typed) > 2 && len(f.Name) > 2 && f.Name[:2] == typed[:2] {
+		if f.Name == twin && slices.Contains(f.Choices, "calibrated") {
+			return "did you mean --" + twin + "?"
+		}
+		if len(typed) > 2 && len(f.Name) > 2 && (f.Name[:3] == typed[:3] || strings.Contains(f.Name, typed)) {
 			known = append(known, &cli.BoolFlag{Name: f.Name})
 		}
 	}
 	if len(known) > 0 {
-		return "did you mean " + cli.SuggestFlag(known, typed, true) + "?"
+		return "did you mean " + cmp.Or(cli.SuggestFlag(known, typed, true), "--"+known[0].Names()[0]) + "?"
 	}
 	return "see " + c.name + " --help"
 }
@@ -132,6 +138,8 @@ func (c *Context) setOperands(operands []string) error {
 		return Usagef("%q is not a flag, and %s reads no file; see %s --help", operands[0], c.name, c.name)
 	case inputs == OneInput && len(operands) > 1:
 		return Usagef("%d inputs given (%q, %q), but %s reads one; join them first, or run it once for each", len(operands), operands[0], operands[1], c.name)
+	case len(slices.DeleteFunc(slices.Clone(operands), func(name string) bool { return name != "-" })) > 1:
+		return errStdinTwice
 	case inputs != NoInput && len(operands) == 0:
 		operands = []string{"-"}
 	}

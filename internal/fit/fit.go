@@ -23,7 +23,9 @@ type Fitter struct {
 	Many bool
 
 	context   *command.Context
+	names     []string
 	rhoColumn int // in Batch.Carried, or -1
+	tally     zeroRowTally
 }
 
 // Open checks the flags, and opens the command's input, which the caller closes.
@@ -38,7 +40,7 @@ func (f *Flags) Open(c *command.Context) (*Fitter, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Fitter{Flags: f, In: in, Many: len(in.GroupColumns()) > 0, context: c, rhoColumn: RhoColumn(in.Schema())}, nil
+	return &Fitter{Flags: f, In: in, Many: len(in.GroupColumns()) > 0, context: c, names: in.Schema().Features(), rhoColumn: RhoColumn(in.Schema())}, nil
 }
 
 // Options checks the flags, and returns the options of a fit of these features.
@@ -72,7 +74,9 @@ func RhoColumn(schema matio.Schema) int {
 
 // EachGroup is the input's EachRows, within the memory that the flags allow.
 func (f *Fitter) EachGroup(work command.GroupWork[*command.Rows]) error {
-	return f.In.EachRows(f.rowLimit(), work)
+	err := f.In.EachRows(f.rowLimit(), work)
+	noteZeroRows(f.context, int(f.tally.zeroRows.Load()), int(f.tally.rows.Load()))
+	return err
 }
 
 // RecipeFor returns the recipe for a group, whose _rho gives ρ unless a flag does.
@@ -113,7 +117,13 @@ func (f *Fitter) Fit(recipe detect.Recipe, rows *command.Rows) (fit *detect.Fit,
 	if f.Thresholds && alikeInTurn(rows.Batch.Features, fit.Options) {
 		f.context.Notef("neighbouring training rows are much alike, so alarms will come more often than --alpha asks; train on rows that are far apart in time, and check the rate on a later quiet stretch")
 	}
-	Report(f.context, fit, rows.P)
+	if fit.Iterations > 0 { // the other estimators count zero rows in
+		f.tallyZeroRows(fit.ZeroRows, fit.Rows)
+	}
+	describe(f.context, fit, rows.P)
+	if !f.Many {
+		f.context.Busy("computing")
+	}
 	return fit, nil
 }
 
@@ -134,7 +144,7 @@ func (f *Fitter) FindRho(rows *command.Rows) (rho float64, err error) {
 		return 0, Explain(err)
 	}
 	f.noteAssumptions(recipe, rows, false)
-	noteZeroRows(f.context, zeroRows, rows.N)
+	f.tallyZeroRows(zeroRows, rows.N)
 	return rho, nil
 }
 
@@ -157,11 +167,13 @@ func (f *Fitter) begin(recipe detect.Recipe, rows *command.Rows) (detect.Recipe,
 	return recipe, command.NeedMemory(3*8*side*side, fmt.Sprintf("a fit of %d rows by %d features", rows.N, rows.P), "use fewer features (--fields) or rows")
 }
 
-// Report gives the notes and the summary of a finished fit of p features.
+// Report gives the notes and the summary of a fit of p features that no Fitter made.
 func Report(c *command.Context, fit *detect.Fit, p int) {
-	if fit.Iterations > 0 { // the other estimators count them in
-		noteZeroRows(c, fit.ZeroRows, fit.Rows)
-	}
+	noteZeroRows(c, fit.ZeroRows, fit.Rows)
+	describe(c, fit, p)
+}
+
+func describe(c *command.Context, fit *detect.Fit, p int) {
 	if fit.Condition > 1e12 {
 		c.Notef("the features are nearly dependent (condition about %.0e), so the unshrunk estimate is fragile; shrinkage, as in the default, avoids that", fit.Condition)
 	}

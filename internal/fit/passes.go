@@ -15,7 +15,7 @@ import (
 const stateSquares = 16
 
 func (f *Fitter) needsAllRows(option string) error {
-	return fmt.Errorf("%s needs all rows in memory, and they do not fit in %s; raise --memory, use fewer rows, or choose another", option, command.Size(f.budget()))
+	return fmt.Errorf("%s needs all rows in memory, and they do not fit in %s; raise --memory, or use fewer rows", option, command.Size(f.budget()))
 }
 
 func (f *Fitter) startRounds(recipe detect.Recipe, rows *command.Rows) (*shrink.Rounds, shrink.Options, error) {

@@ -73,7 +73,7 @@ type State struct {
 	rounds       *shrink.Rounds
 	settings     string   // the flags of the first merge
 	fingerprints []string // of each shard's rows
-	id           string   // a hash of the rest, once it has been stored
+	id           string   // a hash that tells it from any other
 }
 
 // Round returns the number of rounds that are finished.
@@ -111,7 +111,7 @@ func ReadState(r io.Reader) (*State, error) {
 type Sum struct {
 	columns
 	place          Place
-	state          string // the id of the state that it was made at; empty in the first round
+	state          string // the id of the state that it was made at; in the first round, that of the units
 	fingerprint    string
 	sum            []byte
 	scores, counts []float64 // the histogram

@@ -24,15 +24,16 @@ type Summer struct {
 	expected string // the fingerprint in the first round, if this is a later one
 }
 
-// NewSummer starts the sum of a table at a state, which is nil in the first round.
-func NewSummer(state *State, place Place, schema matio.Schema) (*Summer, error) {
+// NewSummer starts the sum of a table at a state. In the first round that is nil,
+// and the centre and scale of opts count.
+func NewSummer(state *State, place Place, schema matio.Schema, opts shrink.Options) (*Summer, error) {
 	s := &Summer{result: Sum{columns: columns{schema.Features(), schema.NoHeader}, place: place}, hash: xxh3.New()}
 	if state == nil {
-		rounds, err := shrink.NewRounds(len(s.result.Features), shrink.Options{})
+		rounds, err := shrink.NewRounds(len(s.result.Features), opts)
 		if err != nil {
 			return nil, err
 		}
-		state = &State{rounds: rounds}
+		state = &State{rounds: rounds, id: unitsID(opts)}
 	} else if err := state.admits("this shard", &s.result); err != nil {
 		return nil, err
 	} else {
@@ -41,6 +42,15 @@ func NewSummer(state *State, place Place, schema matio.Schema) (*Summer, error) 
 	s.result.state = state.id
 	s.pass = detect.Pass{Sum: state.rounds.NewSum(), Scores: new(detect.Histogram)}
 	return s, nil
+}
+
+// unitsID is a hash of the centre and the scale; it is empty without them.
+func unitsID(opts shrink.Options) string {
+	if opts.Center == nil && opts.Scale == nil {
+		return ""
+	}
+	hash := func(values []float64) uint64 { return xxh3.Hash(arrow.Float64Traits.CastToBytes(values)) }
+	return fmt.Sprintf("%016x%016x", hash(opts.Center), hash(opts.Scale))
 }
 
 // Add adds rows.
@@ -78,6 +88,7 @@ func (s *State) admits(name string, sum *Sum) error {
 // A Round merges the sums made at one state.
 type Round struct {
 	state *State
+	opts  shrink.Options
 	pass  detect.Pass
 	part  *shrink.Sum
 	names []string          // by shard: the file that has been merged
@@ -87,18 +98,21 @@ type Round struct {
 // NewRound starts the merge at a state. In the first round that is nil, and any
 // one sum and opts stand in for it. settings describe opts, and must not change.
 func NewRound(state *State, sample *Sum, settings string, opts shrink.Options) (*Round, error) {
+	if id := unitsID(opts); id != "" {
+		settings += " --units " + id
+	}
 	if state == nil {
 		rounds, err := shrink.NewRounds(len(sample.Features), opts)
 		if err != nil {
 			return nil, err
 		}
-		state = &State{columns: sample.columns, rounds: rounds, settings: settings, fingerprints: make([]string, sample.place.Count)}
+		state = &State{columns: sample.columns, rounds: rounds, settings: settings, fingerprints: make([]string, sample.place.Count), id: unitsID(opts)}
 	}
 	if settings != state.settings {
 		return nil, fmt.Errorf("the fit began with %s, and now has %s; give every merge the same flags, or start again", state.settings, settings)
 	}
 	return &Round{
-		state: state, pass: detect.Pass{Sum: state.rounds.NewSum(), Scores: new(detect.Histogram)}, part: state.rounds.NewSum(),
+		state: state, opts: opts, pass: detect.Pass{Sum: state.rounds.NewSum(), Scores: new(detect.Histogram)}, part: state.rounds.NewSum(),
 		names: make([]string, len(state.fingerprints)), seen: map[string]string{},
 	}, nil
 }
@@ -106,7 +120,7 @@ func NewRound(state *State, sample *Sum, settings string, opts shrink.Options) (
 // Add merges the sum from the file of this name.
 func (r *Round) Add(name string, sum *Sum) error {
 	if sum.state != r.state.id {
-		return fmt.Errorf("%s is stale: it was not made at the state of round %d; sum shard %s again with the same --state as this merge", name, r.state.Round()+1, sum.place)
+		return fmt.Errorf("%s is stale: it was not made at the state of round %d; sum shard %s again with the same --state and --units as this merge", name, r.state.Round()+1, sum.place)
 	}
 	if err := r.state.admits(name, sum); err != nil {
 		return err
@@ -139,6 +153,6 @@ func (r *Round) End() (*detect.Fit, *State, error) {
 	if missing != nil {
 		return nil, nil, fmt.Errorf("of %d shards, the sum is missing for %s; sum them with --shard, and merge again", len(r.names), words.List(missing))
 	}
-	fit, err := r.pass.End(r.state.rounds, detect.Tyler, shrink.Options{})
+	fit, err := r.pass.End(r.state.rounds, detect.Tyler, r.opts)
 	return fit, r.state, err
 }

@@ -81,7 +81,7 @@ func (m *missingCells) drop(row []float64) {
 func (m *missingCells) worst() string { return m.names[slices.Index(m.gaps, slices.Max(m.gaps))] }
 
 func (m *missingCells) nothingLeft() error {
-	return fmt.Errorf("every row has a missing cell, most often in column %s; leave that column out with --fields", m.worst())
+	return fmt.Errorf("every row has a missing cell, most often in column %s; use --na ffill, or leave such columns out with --fields", m.worst())
 }
 
 func (m *missingCells) notes() (notes []string) {

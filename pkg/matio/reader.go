@@ -67,8 +67,8 @@ func (r *Reader) Schema() Schema { return r.schema }
 // Format returns the format that was recognised.
 func (r *Reader) Format() Format { return r.source.format() }
 
-// Select makes the columns with these names the features, in this order, and
-// drops the other features. It must come before the first read. Its error names
+// Select makes the columns with these names, with or without a leading _, the
+// features, in this order, and drops the other features. It must come before the first read. Its error names
 // the columns that are missing.
 func (r *Reader) Select(names []string) error {
 	if r.started {

@@ -205,6 +205,9 @@ func (l *layout) selectFeatures(names []string) error {
 	var absent []string
 	for _, name := range names {
 		i, found := index[name]
+		if other := spellings(name)[1]; !found && !slices.Contains(names, other) {
+			i, found = index[other]
+		}
 		switch {
 		case !found:
 			absent = append(absent, name)

@@ -76,5 +76,5 @@ func (s *suspects) notes(rows int) []string {
 	if findings == nil || rows < fewestRowsToJudge || rows == len(s.names) {
 		return nil
 	}
-	return []string{fmt.Sprintf("%s; if that is no feature, carry it with --keep %s", strings.Join(findings, ", and "), append(counters, flags...)[0])}
+	return []string{fmt.Sprintf("%s; if that is no feature, carry it with --keep %s or --label %[2]s", strings.Join(findings, ", and "), append(counters, flags...)[0])}
 }
