@@ -45,6 +45,8 @@ func TestWhatPassesCannotDoIsSaid(t *testing.T) {
 	} {
 		s.fails(1, line+` --memory 800kB rows.arrow`, cause, "--memory")
 	}
+	// Half of the rows lie on one axis, so there is no solution at rho = 0.
+	s.fails(1, `simulate -n 1000 -p 2 | awk -F, -v OFS=, 'NR % 2 == 0 { $2 = 0 } 1' > half.csv; tyler --rho 0 --memory 5kB half.csv`, "no solution")
 	s.fails(1, `simulate -n 20000 -p 9 --trials 2 -o trials.arrow; tyler --memory 800kB trials.arrow`, "_trial=1", "--memory")
 	s.fails(1, `simulate -n 100 -p 5000 -o wide.arrow; tyler --memory 800kB --no-matrix --save m wide.arrow`, "5000 features", "--memory")
 }

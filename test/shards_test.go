@@ -138,5 +138,7 @@ func TestAWrongSumIsNeverMerged(t *testing.T) {
 	s.fails(1, `tyler --shard 2/2 other.csv -o first/2.sum; tyler --merge first --next 2.state`, "same features")
 	s.fails(1, `tyler --shard 2/3 2.csv -o first/2.sum; tyler --merge first --next 2.state`, "one of 3 shards")
 	s.fails(2, `tyler --shard 1/2 --standardize 1.csv -o never.sum`, "--standardize")
+	s.fails(1, `simulate --trials 1 -o trial.csv; tyler --shard 1/2 trial.csv -o never.sum`, "_trial")
+	s.run(`tyler --shard 2/2 2.csv -o first/2.sum; tyler --merge first --next 3.csv --rho 1; test -s 3.csv`)
 	s.run(`test ! -e 2.state; test ! -e never.sum`)
 }

@@ -70,7 +70,21 @@ func (l *labels) readFile(c *command.Context) error {
 	if l.place, l.name = 0, schema.Columns[0].Name; l.rows.Features != nil {
 		l.name, l.rows.Carried = schema.Features()[0], []matio.Vector{matio.Floats(l.rows.Features.RawMatrix().Data[:l.rows.Len()])}
 	}
+	if l.rows.Features == nil && l.nameIsALabel(c) {
+		l.rows, l.name = &matio.Batch{Carried: []matio.Vector{matio.Concat(matio.Strings([]string{l.name}), l.rows.Carried[0])}}, ""
+	}
 	return nil
+}
+
+// nameIsALabel reports whether a lone column of words had no header after all.
+func (l *labels) nameIsALabel(c *command.Context) bool {
+	for i := range l.rows.Len() {
+		if l.rows.Carried[0].Text(i) == l.name {
+			return true
+		}
+	}
+	anomalous, known, _ := c.Label(matio.Strings([]string{l.name}), 0, l.positive)
+	return anomalous || known && l.positive == ""
 }
 
 // split returns a group's scores of anomalies, and of normal rows.

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/tylerkit/tylerkit/internal/archive"
@@ -38,7 +39,12 @@ func scoreWithModel(c *command.Context, name string, out *output) error {
 	if err != nil {
 		return err
 	}
-	if err := matchFeatures(in, models, in.Schema().NoHeader || plain != nil && plain.ByPosition(in.Schema())); err != nil {
+	if in.Schema().NoHeader || plain != nil && plain.ByPosition(in.Schema()) {
+		err = matchByPosition(in.Schema(), models)
+	} else {
+		out.columns, err = matchByName(in, models[0].Features, out.features)
+	}
+	if err != nil {
 		return err
 	}
 	chooser.locate(in.Schema())
@@ -50,7 +56,7 @@ func scoreWithModel(c *command.Context, name string, out *output) error {
 	defer start.judge(c)
 	return in.EachBatch(func(batch *matio.Batch) error {
 		if plain != nil && out.rows == 0 {
-			fit.Units{Scaled: true, Remedy: "a plain matrix has no centre, so detrend first, or use a model from tyler --standardize --save"}.Note(c, plain.Names, batch.Features)
+			fit.Units{Scaled: true, Remedy: "a plain matrix has no centre, so detrend first, or use a model from tyler --standardize --save"}.Note(c, plain.Names, out.modelled(batch))
 		}
 		return chooser.eachRun(batch, func(model *detect.Model, run *matio.Batch) error {
 			result, err := out.score(model, run, nil, func(scores []float64) { start.watch(c, model, scores) })
@@ -109,15 +115,31 @@ func loadModels(c *command.Context, name string) (models []*detect.Model, plain 
 	return []*detect.Model{{Covariance: shrink.NewCovariance(plain), Features: plain.Names}}, plain, nil
 }
 
-// matchFeatures makes the model's features those of the input.
-func matchFeatures(in *command.Input, models []*detect.Model, byPosition bool) error {
-	wanted, schema := models[0].Features, in.Schema()
-	if !byPosition {
-		if err := in.Select(wanted); err != nil {
-			return fmt.Errorf("%w; the model needs every feature that it was fitted on, so add or rename the column, or fit again", err)
-		}
-		return nil
+// matchByName makes the model's features those of the input. With keepAll the
+// input keeps its own, in their order, and it returns the places of the model's.
+func matchByName(in *command.Input, wanted []string, keepAll bool) (places []int, err error) {
+	own := in.Schema().Features()
+	if err := in.Select(wanted); err != nil {
+		return nil, fmt.Errorf("%w; the model needs every feature that it was fitted on, so add or rename the column, or fit again", err)
 	}
+	if !keepAll || slices.Equal(own, wanted) {
+		return nil, nil
+	}
+	placeOf := make(map[string]int, len(own))
+	for j, name := range own {
+		placeOf[name] = j
+	}
+	for _, name := range in.Schema().Features() {
+		if _, found := placeOf[name]; !found { // it was carried
+			placeOf[name], own = len(own), append(own, name)
+		}
+		places = append(places, placeOf[name])
+	}
+	return places, in.Select(own)
+}
+
+func matchByPosition(schema matio.Schema, models []*detect.Model) error {
+	wanted := models[0].Features
 	if len(schema.Features()) != len(wanted) {
 		return fmt.Errorf("the model has %s and the input %d, and without names they are matched by position; choose the columns with --fields (tail -f needs -n +1 to send a header)", words.Count(len(wanted), "feature"), len(schema.Features()))
 	}

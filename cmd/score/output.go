@@ -4,6 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
 	"github.com/tylerkit/tylerkit/internal/fit"
@@ -16,6 +19,7 @@ type output struct {
 	alpha    float64
 	explain  int
 	features bool
+	columns  []int // of the model's features, if the input has others or another order
 
 	context      *command.Context
 	table        *command.Table
@@ -49,15 +53,19 @@ func (o *output) start(c *command.Context, input matio.Schema, groups []string) 
 // score judges a batch. groups has one row of the new group columns, and
 // adjust, if not nil, sees the scores first and may change them.
 func (o *output) score(model *detect.Model, batch *matio.Batch, groups []matio.Vector, adjust func(scores []float64)) (scored, error) {
-	scores, err := model.Scores(batch.Features)
+	x := o.modelled(batch)
+	scores, err := model.Scores(x)
 	if err != nil {
 		return scored{}, fit.Explain(err)
 	}
 	if adjust != nil {
 		adjust(scores)
 	}
-	if slices.Contains(scores, math.MaxFloat64) {
-		o.context.Notef("some scores are too large for a float64, and are written as the largest one")
+	for i, score := range scores {
+		if score == math.MaxFloat64 || score == 0 && underflows(x.RawRowView(i)) {
+			o.context.Notef("some scores are beyond the range of a float64, and are written as its largest value or as 0; rescale the features, as with --scale mad")
+			break
+		}
 	}
 	result := scored{Batch: &matio.Batch{Carried: slices.Concat(batch.Carried, command.Repeat(groups, len(scores)), []matio.Vector{matio.Floats(scores)})}}
 	if o.features {
@@ -74,7 +82,7 @@ func (o *output) score(model *detect.Model, batch *matio.Batch, groups []matio.V
 		result.Carried = append(result.Carried, matio.Floats(pValues), matio.Ints(alarms))
 	}
 	if o.explain > 0 {
-		top, err := model.Explain(batch.Features, o.explain)
+		top, err := model.Explain(x, o.explain)
 		if err != nil {
 			return scored{}, fit.Explain(err)
 		}
@@ -82,6 +90,24 @@ func (o *output) score(model *detect.Model, batch *matio.Batch, groups []matio.V
 	}
 	return result, nil
 }
+
+// modelled returns the model's features of a batch.
+func (o *output) modelled(batch *matio.Batch) *mat.Dense {
+	if o.columns == nil {
+		return batch.Features
+	}
+	x := mat.NewDense(batch.Len(), len(o.columns), nil)
+	for i := range batch.Len() {
+		from, to := batch.Features.RawRowView(i), x.RawRowView(i)
+		for j, place := range o.columns {
+			to[j] = from[place]
+		}
+	}
+	return x
+}
+
+// underflows reports whether a row is not zero, but its squares are.
+func underflows(row []float64) bool { return floats.Norm(row, 1) > 0 && floats.Dot(row, row) == 0 }
 
 func (o *output) checkAlpha(model *detect.Model) error {
 	if o.alpha == 0 {

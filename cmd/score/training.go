@@ -93,6 +93,10 @@ func (t *training) run(c *command.Context, out *output) (err error) {
 	if t.models, err = fit.CreateModelFile(c, t.save, in.GroupColumns()); err != nil {
 		return err
 	}
+	if fit.RhoColumn(in.Schema()) >= 0 && t.flags.Rule == "" && (t.size > 0 || t.from > 0) {
+		t.flags.Rule = "paper"
+		c.Notef("_rho was found for all rows, so the training rows get the paper's rho of their own; choose another with --rho")
+	}
 	if out.alpha > 0 && !t.leaveOut {
 		c.Notef("training rows pull the fit toward themselves, so they alarm less often than --alpha, or never; add --loo to judge them like new rows")
 	}
@@ -157,8 +161,8 @@ func (t *training) trial(rows *command.Rows, recipe detect.Recipe, i int) (deliv
 	if err != nil {
 		return nil, err
 	}
-	if ratio := result.LeftOut(1); ratio > 2 && set.rows.N < rows.N && !t.leaveOut && t.fits() == 1 && t.out.alpha == 0 {
-		t.context.Notef("with so few training rows, they score about %.0f times lower than other normal rows; add --loo to put all on one scale", ratio)
+	if ratio := result.LeftOut(1); ratio > 1.5 && set.rows.N < rows.N && !t.leaveOut && t.fits() == 1 && t.out.alpha == 0 {
+		t.context.Notef("with so few training rows, they score about %.1f times lower than other normal rows; add --loo to put all on one scale", ratio)
 	}
 	model, err := result.Model(t.fitter.In.Schema().Features(), t.fitter.Thresholds)
 	if err != nil {

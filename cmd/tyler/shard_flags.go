@@ -44,9 +44,6 @@ func (t *tyler) checkShardFlags(c *command.Context) error {
 	if !c.Given("shard") && !c.Given("merge") && (c.Given("state") || c.Given("next") || c.Given("units")) {
 		return command.Usagef("--state, --next and --units belong to a fit over shards; add --shard or --merge, or drop them")
 	}
-	if c.Given("by") && (c.Given("shard") || c.Given("merge")) {
-		return command.Usagef("shards make one fit, so --by cannot be used; give each group its own shards")
-	}
 	for _, name := range []string{"center", "scale", "standardize"} {
 		if c.Given(name) && (c.Given("shard") || c.Given("merge")) {
 			return command.Usagef("--%s needs all rows in one place, so a fit over shards cannot use it; %s", name, unitsRemedy)

@@ -45,6 +45,9 @@ func (t *tyler) sumShard(c *command.Context) error {
 		return err
 	}
 	defer in.Close()
+	if groups := in.GroupColumns(); len(groups) > 0 {
+		return fmt.Errorf("shards make one fit, and %s divides the rows into groups; give each group its own shards, without that column", groups[0].Name)
+	}
 	p := float64(len(in.Schema().Features()))
 	if err := command.NeedMemory(5*8*p*p, fmt.Sprintf("a sum of %.0f features", p), "shards suit tall data; fit wide data with --save FILE --no-matrix"); err != nil {
 		return err
@@ -61,9 +64,6 @@ func (t *tyler) sumShard(c *command.Context) error {
 		return err
 	}
 	if err := in.EachBatch(func(batch *matio.Batch) error {
-		if batch.StartsGroup && in.Rows > batch.Len() {
-			return batch.ErrorAt(0, "", errors.New("a second group starts here, and shards make one fit; give each group its own shards"))
-		}
 		if batch.StartsGroup && state == nil && t.shards.place.Index == 1 {
 			fit.Units{Centered: opts.Center != nil, Scaled: opts.Scale != nil, Remedy: unitsRemedy}.Note(c, in.Schema().Features(), batch.Features)
 		}
@@ -102,8 +102,10 @@ func (t *tyler) merge(c *command.Context) error {
 		return err
 	}
 	// No next state is the sign that the fit is over, so an old one must go.
-	if err := os.Remove(t.shards.next); err != nil && !errors.Is(err, os.ErrNotExist) {
-		return err
+	if _, err := load(c, t.shards.next, shard.ReadState); err == nil {
+		if err := os.Remove(t.shards.next); err != nil {
+			return err
+		}
 	}
 	return write()
 }

@@ -94,6 +94,9 @@ func (c *Context) OpenFile(name string) (*os.File, error) {
 		}
 		return os.Stdin, nil
 	}
+	if passedOn := c.command.InPlace && !c.Given("print") && name == c.Files[0]; !passedOn && SameFile(name, c.OutputName) {
+		return nil, Usagef("-o would replace the input %s, which would be lost; choose another name", name)
+	}
 	file, err := os.Open(name)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read %s: %w; check the name", name, errors.Unwrap(err))

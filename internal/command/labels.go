@@ -33,7 +33,7 @@ func (c *Context) Label(column matio.Vector, row int, positive string) (anomalou
 		return false, false, nil
 	case positive != "":
 		for value := range strings.SplitSeq(positive, ",") {
-			if wanted, err := strconv.ParseFloat(value, 64); value == text || err == nil && isNumber && number == wanted {
+			if wanted, err := strconv.ParseFloat(value, 64); strings.EqualFold(value, text) || err == nil && isNumber && number == wanted {
 				return true, true, nil
 			}
 		}

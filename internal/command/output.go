@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -56,11 +55,6 @@ func (c *Context) openOutput() (err error) {
 	}
 	if out.extension == ".model" && c.HasFlag("save") {
 		return Usagef("-o writes a table, not a model; use --save %s", c.OutputName)
-	}
-	if !c.command.InPlace || c.Given("print") {
-		if i := slices.IndexFunc(c.Files, func(input string) bool { return SameFile(input, c.OutputName) }); i >= 0 {
-			return Usagef("-o would replace the input %s, whose rows would be lost; choose another name", c.Files[i])
-		}
 	}
 	if out.file, err = c.Create(c.OutputName); err != nil {
 		return err

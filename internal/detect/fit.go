@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -87,6 +88,8 @@ type Fit struct {
 	training *mat.Dense // nil after a fit in passes,
 	seen     *Histogram // which leaves the scores of its last pass instead
 	trimmed  []bool     // by training row; nil if none was
+	// recentered is set where leaving a row out moves the centre along it.
+	recentered func() []float64
 }
 
 // Fit fits the rows of x, and keeps them.
@@ -116,6 +119,9 @@ func (r Recipe) Fit(x *mat.Dense) (*Fit, error) {
 		fit.trimmed = trimmed
 	}
 	fit.training = x
+	if weight := centerWeight(r.Centering); weight != nil {
+		fit.recentered = sync.OnceValue(func() []float64 { return fit.recenteredRatios(weight) })
+	}
 	return fit, nil
 }
 
@@ -137,15 +143,6 @@ func largest(values []float64, k int) []int {
 	}
 	slices.SortFunc(best, descending)
 	return best[:k]
-}
-
-// LeftOutScore returns what training row i, which has this score, would score
-// had it not pulled the estimate toward itself.
-func (f *Fit) LeftOutScore(i int, score float64) float64 {
-	if f.trimmed != nil && f.trimmed[i] {
-		return score
-	}
-	return f.LeftOut(score)
 }
 
 // trainingScores returns the distribution of adjust over the training rows.

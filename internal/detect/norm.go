@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 
 // A Norm fixes the scale of a matrix, which the estimators leave open.
@@ -22,12 +24,16 @@ const (
 
 // Normalized returns the fit's matrix under a norm, or the inverse of that.
 func (f *Fit) Normalized(norm Norm, inverse bool) (*mat.SymDense, error) {
-	matrix := f.Matrix()
+	shape, err := f.shapeFor(norm)
+	if err != nil {
+		return nil, err
+	}
+	matrix := shape.Matrix()
 	p := matrix.SymmetricDim()
 	divisor, deviations := 1.0, []float64(nil)
 	switch norm {
 	case NormDet:
-		logDet, err := f.LogDet()
+		logDet, err := shape.LogDet()
 		if err != nil {
 			return nil, err
 		}
@@ -56,8 +62,7 @@ func (f *Fit) Normalized(norm Norm, inverse bool) (*mat.SymDense, error) {
 
 	scaleBy, factor := floats.Div, 1/divisor
 	if inverse {
-		var err error
-		if matrix, err = f.Inverse(); err != nil {
+		if matrix, err = shape.Inverse(); err != nil {
 			return nil, err
 		}
 		scaleBy, factor = floats.Mul, divisor
@@ -73,9 +78,26 @@ func (f *Fit) Normalized(norm Norm, inverse bool) (*mat.SymDense, error) {
 		} else if factor != 1 {
 			floats.Scale(factor, row)
 		}
-		if !(row[i] <= math.MaxFloat64 && factor > 0) {
-			return nil, errors.New("the matrix overflows in the data's units; rescale the columns first")
+		if !(row[i] <= math.MaxFloat64 && factor > 0) || row[i] == 0 && f.Options.Scale != nil && f.Rho > 0 {
+			return nil, errors.New("the matrix is beyond the range of a float64 in the data's units; rescale the columns first")
 		}
 	}
 	return matrix, nil
+}
+
+// shapeFor returns the fit's covariance, with a scale whose squares are float64s
+// if the norm leaves it free.
+func (f *Fit) shapeFor(norm Norm) (*shrink.Covariance, error) {
+	scale := f.Options.Scale
+	if scale == nil || norm == NormCov || 1e-100 < floats.Min(scale) && floats.Max(scale) < 1e100 {
+		return f.Covariance, nil
+	}
+	parts, err := f.Parts()
+	if err != nil {
+		return nil, err
+	}
+	if parts.Scale = nil; norm != NormCorr {
+		parts.Scale = floats.ScaleTo(make([]float64, len(scale)), 1/math.Sqrt(floats.Min(scale))/math.Sqrt(floats.Max(scale)), scale)
+	}
+	return shrink.FromParts(parts)
 }

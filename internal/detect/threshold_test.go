@@ -41,8 +41,26 @@ func mustFit(t testing.TB, recipe Recipe, x *mat.Dense, names ...string) *Model 
 	return model
 }
 
-func TestFalseAlarmsComeAtTheRateAskedFor(t *testing.T) {
+// checkFalseAlarms measures the mean rate at alpha 0.05 over many fits.
+func checkFalseAlarms(t *testing.T, name string, recipe Recipe, n, p int, df float64) {
 	const fits, fresh, alpha = 80, 400, 0.05
+	random, alarms := rand.New(rand.NewPCG(1, 2)), 0
+	for range fits {
+		model := mustFit(t, recipe, drawAR1(random, n, p, df))
+		scores, _ := model.Scores(drawAR1(random, fresh, p, df))
+		for _, score := range scores {
+			if model.Reference.PValue(score) <= alpha {
+				alarms++
+			}
+		}
+	}
+	rate := float64(alarms) / (fits * fresh)
+	if t.Logf("%s, %d×%d, df %g: %.1f%%", name, n, p, df, 100*rate); rate < 0.035 || rate > 0.065 {
+		t.Errorf("%s, %d×%d, df %g: the rate is %.3f", name, n, p, df, rate)
+	}
+}
+
+func TestFalseAlarmsComeAtTheRateAskedFor(t *testing.T) {
 	for name, recipe := range map[string]Recipe{
 		"default":      {Estimator: Tyler},
 		"calibrated":   {Estimator: Tyler, Options: shrink.Options{Rho: shrink.CalibratedRho()}},
@@ -51,23 +69,34 @@ func TestFalseAlarmsComeAtTheRateAskedFor(t *testing.T) {
 		"lw":           {Estimator: LedoitWolf},
 	} {
 		for _, size := range [][2]int{{59, 100}, {199, 182}, {199, 50}} {
-			for _, df := range []float64{0, 3} {
-				random, alarms := rand.New(rand.NewPCG(1, 2)), 0
-				for range fits {
-					model := mustFit(t, recipe, drawAR1(random, size[0], size[1], df))
-					scores, _ := model.Scores(drawAR1(random, fresh, size[1], df))
-					for _, score := range scores {
-						if model.Reference.PValue(score) <= alpha {
-							alarms++
-						}
-					}
-				}
-				rate := float64(alarms) / (fits * fresh)
-				if t.Logf("%s, %d×%d, df %g: %.1f%%", name, size[0], size[1], df, 100*rate); rate < 0.035 || rate > 0.065 {
-					t.Errorf("%s, %d×%d, df %g: the rate is %.3f", name, size[0], size[1], df, rate)
-				}
-			}
+			checkFalseAlarms(t, name, recipe, size[0], size[1], 0)
+			checkFalseAlarms(t, name, recipe, size[0], size[1], 3)
 		}
+	}
+}
+
+func TestFalseAlarmsAboutAFittedCentre(t *testing.T) {
+	for _, centering := range []shrink.Centering{shrink.CenterMean, shrink.CenterSpatial, shrink.CenterJoint} {
+		for _, size := range [][2]int{{59, 100}, {39, 400}} {
+			checkFalseAlarms(t, string(centering), Recipe{Estimator: Tyler, Centering: centering}, size[0], size[1], 0)
+			checkFalseAlarms(t, string(centering), Recipe{Estimator: Tyler, Centering: centering}, size[0], size[1], 3)
+		}
+	}
+	checkFalseAlarms(t, "lw, mean", Recipe{Estimator: LedoitWolf, Centering: shrink.CenterMean}, 39, 400, 0)
+}
+
+// The sample covariance has no weights to refit, so here the formula is exact.
+func TestLeavingARowOutOfTheMean(t *testing.T) {
+	const n, p = 12, 5
+	x, recipe := drawAR1(rand.New(rand.NewPCG(3, 4)), n, p, 3), Recipe{Estimator: Sample, Centering: shrink.CenterMean}
+	all, _ := recipe.Fit(x)
+	rest, _ := recipe.Fit(x.Slice(1, n, 0, p).(*mat.Dense))
+	own, _ := all.Scores(x)
+	fresh, _ := rest.Scores(x)
+	// Scores are under a matrix of trace p, and so in units of the mean variance.
+	got, want := all.LeftOutScore(0, own[0])/all.Variance(0)/n, fresh[0]/rest.Variance(0)/(n-1)
+	if math.Abs(got/want-1) > 1e-10 {
+		t.Errorf("the left-out score is %g, and that of a fit without the row %g", got, want)
 	}
 }
 

@@ -114,8 +114,8 @@ func (f *Fitter) Fit(recipe detect.Recipe, rows *command.Rows) (fit *detect.Fit,
 		return nil, Explain(err)
 	}
 	f.noteAssumptions(recipe, rows, f.rhoColumn >= 0)
-	if f.Thresholds && alikeInTurn(rows.Batch.Features, fit.Options) {
-		f.context.Notef("neighbouring training rows are much alike, so alarms will come more often than --alpha asks; train on rows that are far apart in time, and check the rate on a later quiet stretch")
+	if f.Thresholds {
+		f.noteThresholds(recipe, rows, fit)
 	}
 	if fit.Iterations > 0 { // the other estimators count zero rows in
 		f.tallyZeroRows(fit.ZeroRows, fit.Rows)

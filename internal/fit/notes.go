@@ -9,6 +9,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
 	"github.com/tylerkit/tylerkit/internal/words"
+	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 
 func noteZeroRows(c *command.Context, zeroRows, rows int) {
@@ -52,6 +53,17 @@ func (f *Fitter) noteAssumptions(recipe detect.Recipe, rows *command.Rows, rhoGi
 			flag = "--method"
 		}
 		c.Notef("with fewer than half as many rows as features the paper's rho shrinks too little; %s calibrated is more accurate", flag)
+	}
+}
+
+// noteThresholds warns where left-out scores are smaller than those of new rows.
+func (f *Fitter) noteThresholds(recipe detect.Recipe, rows *command.Rows, fit *detect.Fit) {
+	switch {
+	case alikeInTurn(rows.Batch.Features, fit.Options):
+		f.context.Notef("neighbouring training rows are much alike, so alarms will come more often than --alpha asks; train on rows that are far apart in time, and check the rate on a later quiet stretch")
+	// A row moves a median by about 1/n of a score, and Gaussian scores spread by about 1/√p.
+	case (recipe.Centering == shrink.CenterMedian || recipe.Scales()) && 16*rows.P > rows.N*rows.N && rows.P > rows.N:
+		f.context.Notef("with so few rows for so many features, medians fit the training rows too well, and alarms can come more often than --alpha asks; train on more rows, or use --center spatial and no --scale")
 	}
 }
 

@@ -50,7 +50,11 @@ func (g *groupSplitter) cut(b *Batch) (first, rest *Batch, err error) {
 	key := strings.Join(parts, ", ")
 	first.StartsGroup = key != g.current || len(g.seen) == 0
 	if first.StartsGroup && g.seen[key] {
-		return nil, nil, b.ErrorAt(0, "", fmt.Errorf("the group %s starts again; sort the rows by %s first, keeping their order within each (sort -s)", key, strings.Join(g.names, ", ")))
+		remedy := "sort the rows by " + strings.Join(g.names, ", ") + " first, keeping their order within each (sort -s)"
+		if slices.ContainsFunc(g.names, func(name string) bool { return slices.Contains(groupNames, name) }) {
+			remedy = "give this step the same --by as the step before, or " + remedy
+		}
+		return nil, nil, b.ErrorAt(0, "", fmt.Errorf("the group %s starts again; %s", key, remedy))
 	}
 	g.current, g.seen[key] = key, true
 	return first, rest, nil

@@ -56,7 +56,8 @@ type Options struct {
 	// commas between. A name is found with or without a leading _.
 	//
 	// Fields are the features, in that order; other uncarried columns are dropped.
-	// Keep are carried, and renamed to start with _. By delimit groups.
+	// Keep are carried, and renamed to start with _. By delimit groups, and are
+	// renamed too if they would have been features.
 	Fields, Keep, By []string
 	// Label is a column to carry under the name "label".
 	Label string

@@ -124,6 +124,9 @@ func (l *layout) applyCarrying(opts Options) (claimed map[int]string, err error)
 		return nil, err
 	}
 	for _, i := range by {
+		if l.columns[i].Role == Feature { // or a later step would take it for one
+			l.columns[i].Name = l.freeName("_" + l.names[i])
+		}
 		claimed[i], l.columns[i].Role = "--by", Group
 	}
 	if opts.Label == "" {

@@ -110,7 +110,7 @@ func shrunkSample(x mat.Matrix, opts Options, identityWeight func(moments) float
 		e.Covariance = s.covariance(0)
 		e.singular = fmt.Errorf("%w: there are fewer rows (%d) than features (%d)", ErrSingular, n, data.Cols)
 	default:
-		basis, err := weightedRoot(dense)
+		basis, err := weightedRoot(dense, r/m.scatterScale(r))
 		if err == nil {
 			e.Covariance, e.Condition = fromRoot(basis.Matrix, data.frame), basis.condition
 			break

@@ -95,3 +95,21 @@ func TestScoresWithATinyRidge(t *testing.T) {
 		checkValues(t, "leverage", []float64{got[i] * squaredLength(loading)}, []float64{1}, 1e-9)
 	}
 }
+
+// Far from zero mean, a ridge that is tiny beside the trace is not so beside the
+// small eigenvalues.
+func TestATinyRidgeIsKept(t *testing.T) {
+	const n, p = 40, 6
+	x := mat.NewDense(n, p, nil)
+	x.Apply(func(i, j int, _ float64) float64 { return 1e6 + math.Sin(float64(i*i+7*i*j*j+j)) }, x)
+	estimate := must(LedoitWolf(x, Options{}))
+	var svd mat.SVD
+	svd.Factorize(x, mat.SVDNone)
+	want, trace, r := 0.0, math.Pow(mat.Norm(x, 2), 2), estimate.Rho
+	for _, singular := range svd.Values(nil) {
+		want += math.Log((1-r)*p*singular*singular/trace + r)
+	}
+	if got := must(estimate.LogDet()); r == 0 || r > 1e-12 || math.Abs(got-want) > 1e-6 {
+		t.Errorf("at r = %g the log determinant is %.9g, want %.9g", r, got, want)
+	}
+}

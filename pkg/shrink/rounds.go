@@ -16,7 +16,8 @@ import (
 // state is about ten p×p matrices, whatever the number of rows.
 //
 // It takes few rounds when n is many times p. It cannot use [LedoitWolfRho], and
-// at ρ = 0 it needs columns that are not nearly dependent.
+// at ρ = 0 it needs columns that are neither nearly dependent nor 1e5 apart in
+// scale; where the solution is not unique, it returns one.
 type Rounds struct {
 	p      int
 	rule   Rule    // settled after the first round
@@ -73,10 +74,18 @@ func (r *Rounds) Rho(first *Sum) (rho float64, known bool, err error) {
 // returns the estimate once the fit has converged, and before that nil.
 func (r *Rounds) Advance(sum *Sum) (*Estimate, error) {
 	estimate, err := r.advance(sum)
-	if estimate != nil && r.rule.unshrunk() && newRoot(r.sigma).condition > wellConditioned {
-		return nil, fmt.Errorf("%w, or the columns are so nearly dependent that the fit needs all rows at once", ErrNoSolution)
+	if estimate == nil || !r.rule.unshrunk() {
+		return estimate, err
 	}
-	return estimate, err
+	// On its way to a singular matrix the iteration slows, and can seem to converge.
+	variances := make([]float64, r.p)
+	for j := range variances {
+		variances[j] = *estimate.matrix.At(j, j)
+	}
+	if newRoot(r.sigma).condition > wellConditioned || floats.Max(variances) > 1e10*floats.Min(variances) {
+		return nil, fmt.Errorf("%w, or the features are so nearly dependent, or so far apart in scale, that the fit needs all rows at once", ErrNoSolution)
+	}
+	return estimate, nil
 }
 
 func (r *Rounds) advance(sum *Sum) (*Estimate, error) {

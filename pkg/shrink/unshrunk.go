@@ -25,17 +25,21 @@ type root struct {
 
 // weightedRoot takes the root from the scatter itself, which it overwrites, if
 // that is well conditioned, and otherwise from a QR factorisation of the rows.
-// It fails if a column depends on those before it.
-func weightedRoot(s *denseScatter) (root, error) {
+// It adds ridge·I, and fails if a column depends on those before it.
+func weightedRoot(s *denseScatter, ridge float64) (root, error) {
+	s.matrix.ScaleAndShift(1, ridge)
 	if new(linalg.Factor).Factorize(s.matrix) {
 		if r := newRoot(s.matrix); r.condition <= wellConditioned {
 			return r, nil
 		}
 	}
 	// By columns, QR is LQ, which suits gonum's row-major kernels.
-	n, p := s.rows.count(), s.rows.Cols
+	n, p := s.rows.count()+s.rows.Cols, s.rows.Cols // the ridge is p more rows
 	columns := blas64.General{Rows: p, Cols: n, Stride: n, Data: make([]float64, p*n)}
 	row := make([]float64, p)
+	for j := range p {
+		columns.Data[j*n+n-p+j] = math.Sqrt(ridge)
+	}
 	for i, w := range s.w {
 		s.rows.load(row, i)
 		for j, y := range row {
@@ -100,7 +104,7 @@ func maximumLikelihood(data table, opts Options) (*Estimate, error) {
 	}
 	scatter := newDenseScatter(rows)
 	scatter.weigh(ones(n))
-	basis, err := weightedRoot(scatter)
+	basis, err := weightedRoot(scatter, 0)
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrNoSolution, err)
 	}
