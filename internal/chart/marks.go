@@ -91,8 +91,14 @@ func (m marks) Plot(c draw.Canvas, frame *plot.Plot) {
 
 	fill := func(ink color.Color, polygon []point) { c.FillPolygon(ink, c.ClipPolygonXY(onCanvas(c, polygon...))) }
 	stroke := func(style draw.LineStyle, path []point) {
-		if len(path) > 1 {
-			c.StrokeLines(style, c.ClipLinesXY(onCanvas(c, path...))...)
+		// The rasteriser's time grows with the square of a jagged path's length.
+		// Dashes would start anew in each piece.
+		piece := len(path)
+		if len(style.Dashes) == 0 && piece > 1024 {
+			piece = 128
+		}
+		for lo := 0; lo+1 < len(path); lo += piece {
+			c.StrokeLines(style, c.ClipLinesXY(onCanvas(c, path[lo:min(len(path), lo+piece+1)]...))...)
 		}
 	}
 	for _, s := range m.series { // areas go under all lines
