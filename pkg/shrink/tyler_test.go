@@ -168,6 +168,10 @@ func TestExistenceWithoutShrinkage(t *testing.T) {
 			}
 		}
 	}
+	// Rounding moves rows off a slanted line, and for some seeds a fit finds that spread.
+	for seed := range uint64(60) {
+		none[fmt.Sprint("slanted ", seed)] = crowded(100+seed, 400, 2, 205, 1, true)
+	}
 	for name, x := range none {
 		if _, err := Tyler(x, unshrunk); !errors.Is(err, ErrNoSolution) {
 			t.Errorf("%s: got %v", name, err)

@@ -17,6 +17,10 @@ import (
 // nothing that the results promise.
 const wellConditioned = 1e6
 
+// roundingCondition is the one past which a matrix is thin enough to fit the
+// rounding errors of rows that lie in a subspace.
+const roundingCondition = 1e24
+
 // A root is a lower-triangular L with LLᵀ = Σ wᵢsᵢsᵢᵀ.
 type root struct {
 	linalg.Matrix
@@ -136,6 +140,9 @@ func maximumLikelihood(data table, opts Options) (*Estimate, error) {
 			l = linalg.NewMatrix(p, p)
 			linalg.Mul(l, whitening, inner.L)
 			estimate.Covariance = fromRoot(l, data.frame)
+		}
+		if whitening.Data != nil && !(newRoot(l).condition <= roundingCondition) {
+			break
 		}
 		if newRoot(inner.L).condition <= wellConditioned {
 			estimate.Rows, estimate.ZeroRows, estimate.Condition = data.Rows, data.Rows-n, basis.condition
