@@ -10,7 +10,7 @@ import (
 // Go lets garbage grow to the size of the live heap, which would double the
 // memory of a large fit. Matrices cost nothing to scan, so collecting often is cheap.
 const (
-	leastPercent = 15
+	leastPercent = 8
 	leastGarbage = 16 << 20
 	// startPercent spares a small run from collecting at all: Go's first goal is
 	// this share of 4 MB.
