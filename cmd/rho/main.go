@@ -7,7 +7,6 @@ import (
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
 	"github.com/tylerkit/tylerkit/internal/fit"
-	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -53,7 +52,7 @@ func (r *rho) run(c *command.Context) error {
 	return fitter.EachGroup(func(rows *command.Rows) (func() error, error) {
 		value, err := fitter.FindRho(rows)
 		return func() error {
-			c.Resultf("%s, %s, rho %.6g", words.Count(rows.N, "row"), words.Count(rows.P, "feature"), value)
+			c.Resultf("%s", fit.Summary(rows.N, rows.P, value))
 			return write(rows, value)
 		}, err
 	})

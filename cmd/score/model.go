@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/tylerkit/tylerkit/internal/archive"
 	"github.com/tylerkit/tylerkit/internal/command"
@@ -68,28 +67,6 @@ func scoreWithModel(c *command.Context, name string, out *output) error {
 	})
 }
 
-// An opening counts how many of the first rows are unlike a model's training rows.
-type opening struct{ rows, unusual int }
-
-const fewestOpeningRows, mostOpeningRows = 20, 100
-
-func (o *opening) watch(c *command.Context, model *detect.Model, scores []float64) {
-	for i := 0; model.Reference != nil && i < len(scores) && o.rows < mostOpeningRows; i++ {
-		if model.Reference.PValue(scores[i]) <= 0.05 {
-			o.unusual++
-		}
-		if o.rows++; o.rows == mostOpeningRows {
-			o.judge(c)
-		}
-	}
-}
-
-func (o *opening) judge(c *command.Context) {
-	if o.rows >= fewestOpeningRows && 10*o.unusual >= 8*o.rows {
-		c.Notef("%d of the first %d rows score above 95%% of the training rows; unless that is a fault, give them the same steps as those had, such as detrend", o.unusual, o.rows)
-	}
-}
-
 // loadModels reads a saved file, or a plain matrix as one model.
 func loadModels(c *command.Context, name string) (models []*detect.Model, plain *command.Matrix, err error) {
 	file, err := c.OpenFile(name)
@@ -139,67 +116,13 @@ func matchByName(in *command.Input, wanted []string, keepAll bool) (places []int
 }
 
 func matchByPosition(schema matio.Schema, models []*detect.Model) error {
-	wanted := models[0].Features
-	if len(schema.Features()) != len(wanted) {
-		return fmt.Errorf("the model has %s and the input %d, and without names they are matched by position; choose the columns with --fields (tail -f needs -n +1 to send a header)", words.Count(len(wanted), "feature"), len(schema.Features()))
+	wanted, own := models[0].Features, schema.Features()
+	if len(own) != len(wanted) {
+		return fmt.Errorf("the model has %s and the input %d, and without names they are matched by position; choose the columns with --fields (tail -f needs -n +1 to send a header)", words.Count(len(wanted), "feature"), len(own))
 	}
-	for _, model := range models {
-		if !schema.NoHeader {
-			model.Features = schema.Features()
-		}
-	}
-	return nil
-}
-
-// A chooser finds each row's model, in a file with one for each group.
-type chooser struct {
-	names  []string // of the group columns
-	places []int    // of those, among the carried columns
-	byKey  map[string]*detect.Model
-}
-
-func newChooser(models []*detect.Model, schema matio.Schema) (*chooser, error) {
-	c := &chooser{names: models[0].GroupColumns, byKey: map[string]*detect.Model{}}
-	for _, name := range c.names {
-		if schema.FindCarried(name) < 0 {
-			return nil, fmt.Errorf("the model has a fit for each %s; the input needs that column, carried with --by %[1]s or --keep %[1]s", name)
-		}
-	}
-	for _, model := range models {
-		var key []matio.Vector
-		for _, value := range model.GroupValues {
-			key = append(key, matio.Strings([]string{value}))
-		}
-		c.byKey[command.KeyText(key, 0)] = model
-	}
-	return c, nil
-}
-
-func (c *chooser) locate(schema matio.Schema) {
-	for _, name := range c.names {
-		c.places = append(c.places, schema.FindCarried(name))
-	}
-}
-
-// eachRun calls do for each run of rows that share a model. Groups may interleave.
-func (c *chooser) eachRun(batch *matio.Batch, do func(*detect.Model, *matio.Batch) error) error {
-	if len(c.places) == 0 {
-		return do(c.byKey[""], batch)
-	}
-	var columns []matio.Vector
-	for _, place := range c.places {
-		columns = append(columns, batch.Carried[place])
-	}
-	for lo, hi := 0, 0; lo < batch.Len(); lo = hi {
-		key := command.KeyText(columns, lo)
-		for hi++; hi < batch.Len() && command.KeyText(columns, hi) == key; {
-			hi++
-		}
-		if c.byKey[key] == nil {
-			return batch.ErrorAt(lo, strings.Join(c.names, ", "), fmt.Errorf("the model has no fit for %s; fit again with rows of that group, or filter them out", key))
-		}
-		if err := do(c.byKey[key], batch.Slice(lo, hi)); err != nil {
-			return err
+	if !schema.NoHeader {
+		for _, model := range models {
+			model.Features = own
 		}
 	}
 	return nil

@@ -164,7 +164,7 @@ func (t *training) trial(rows *command.Rows, recipe detect.Recipe, i int) (deliv
 	if ratio := result.LeftOut(1); ratio > 1.5 && set.rows.N < rows.N && !t.leaveOut && t.fits() == 1 && t.out.alpha == 0 {
 		t.context.Notef("with so few training rows, they score about %.1f times lower than other normal rows; add --loo to put all on one scale", ratio)
 	}
-	model, err := result.Model(t.fitter.In.Schema().Features(), t.fitter.Thresholds)
+	model, err := result.Model(t.fitter.Features, t.fitter.Thresholds)
 	if err != nil {
 		return nil, fit.Explain(err)
 	}

@@ -41,15 +41,18 @@ func (s *shardFlags) flags() []command.Flag {
 }
 
 func (t *tyler) checkShardFlags(c *command.Context) error {
-	if !c.Given("shard") && !c.Given("merge") && (c.Given("state") || c.Given("next") || c.Given("units")) {
-		return command.Usagef("--state, --next and --units belong to a fit over shards; add --shard or --merge, or drop them")
+	if !c.Given("shard") && !c.Given("merge") {
+		if c.Given("state") || c.Given("next") || c.Given("units") {
+			return command.Usagef("--state, --next and --units belong to a fit over shards; add --shard or --merge, or drop them")
+		}
+		return nil
 	}
 	for _, name := range []string{"center", "scale", "standardize"} {
-		if c.Given(name) && (c.Given("shard") || c.Given("merge")) {
+		if c.Given(name) {
 			return command.Usagef("--%s needs all rows in one place, so a fit over shards cannot use it; %s", name, unitsRemedy)
 		}
 	}
-	if t.flags.Rule == "lw" && (c.Given("shard") || c.Given("merge")) {
+	if t.flags.Rule == "lw" {
 		return command.Usagef("--rho lw needs all rows in one place; use paper, calibrated or a number")
 	}
 	if c.Given("merge") && (t.shards.next == "" || c.Files[0] != "-") {

@@ -3,7 +3,6 @@ package fit
 import (
 	"errors"
 	"fmt"
-	"strconv"
 
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
@@ -16,6 +15,8 @@ import (
 type Fitter struct {
 	*Flags
 	In *command.Input
+	// Features are the names of In's.
+	Features []string
 	// Thresholds says that the training rows' scores will set alarms, and
 	// KeepScores that they are needed for another reason.
 	Thresholds, KeepScores bool
@@ -23,7 +24,6 @@ type Fitter struct {
 	Many bool
 
 	context   *command.Context
-	names     []string
 	rhoColumn int // in Batch.Carried, or -1
 	tally     zeroRowTally
 }
@@ -40,7 +40,7 @@ func (f *Flags) Open(c *command.Context) (*Fitter, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Fitter{Flags: f, In: in, Many: len(in.GroupColumns()) > 0, context: c, names: in.Schema().Features(), rhoColumn: RhoColumn(in.Schema())}, nil
+	return &Fitter{Flags: f, In: in, Many: len(in.GroupColumns()) > 0, Features: in.Schema().Features(), context: c, rhoColumn: RhoColumn(in.Schema())}, nil
 }
 
 // Options checks the flags, and returns the options of a fit of these features.
@@ -177,11 +177,16 @@ func describe(c *command.Context, fit *detect.Fit, p int) {
 	if fit.Condition > 1e12 {
 		c.Notef("the features are nearly dependent (condition about %.0e), so the unshrunk estimate is fragile; shrinkage, as in the default, avoids that", fit.Condition)
 	}
-	summary := fmt.Sprintf("%s, %s, rho %s", words.Count(fit.Rows, "row"), words.Count(p, "feature"), strconv.FormatFloat(fit.Rho, 'g', 6, 64))
+	summary := Summary(fit.Rows, p, fit.Rho)
 	if fit.Iterations > 0 {
 		summary += ", " + words.Count(fit.Iterations, "iteration")
 	}
 	c.Resultf("%s", summary)
+}
+
+// Summary describes the ρ of n rows of p features.
+func Summary(n, p int, rho float64) string {
+	return fmt.Sprintf("%s, %s, rho %.6g", words.Count(n, "row"), words.Count(p, "feature"), rho)
 }
 
 // Explain adds the way out to an estimator's error.

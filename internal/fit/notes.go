@@ -34,7 +34,7 @@ func countZeroRows(x *mat.Dense, center []float64) (count int) {
 
 // NoteUnits is Units.Note for the input and the flags; "--center none" silences it too.
 func (f *Fitter) NoteUnits(x *mat.Dense) bool {
-	return Units{Centered: f.Centering != "", Scaled: f.Scaling != ""}.Note(f.context, f.names, x)
+	return Units{Centered: f.Centering != "", Scaled: f.Scaling != ""}.Note(f.context, f.Features, x)
 }
 
 // noteAssumptions gives at most one warning on rows that suit the fit badly.
@@ -42,7 +42,7 @@ func (f *Fitter) NoteUnits(x *mat.Dense) bool {
 func (f *Fitter) noteAssumptions(recipe detect.Recipe, rows *command.Rows, rhoGiven bool) {
 	c, x := f.context, rows.Batch.Features
 	switch {
-	case f.names[0] == "score" && (rows.P == 1 || f.names[1] == "p_value"):
+	case f.Features[0] == "score" && (rows.P == 1 || f.Features[1] == "p_value"):
 		c.Notef("the input looks like the output of score, and is taken for rows; check the order of the steps")
 	case isSymmetric(x):
 		c.Notef("the input looks like a matrix, and is taken for rows; to score rows with a matrix, use score --model")
