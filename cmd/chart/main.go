@@ -13,9 +13,9 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/internal/chart"
 	"github.com/tylerkit/tylerkit/internal/command"
-	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 

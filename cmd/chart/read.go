@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tylerkit/tylerkit/internal/archive"
+	"github.com/tylerkit/tylerkit/internal/base/archive"
 	"github.com/tylerkit/tylerkit/internal/chart"
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/pkg/matio"

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
-	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 

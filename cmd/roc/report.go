@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
-	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 

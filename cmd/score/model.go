@@ -6,11 +6,11 @@ import (
 	"io"
 	"slices"
 
-	"github.com/tylerkit/tylerkit/internal/archive"
+	"github.com/tylerkit/tylerkit/internal/base/archive"
+	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
 	"github.com/tylerkit/tylerkit/internal/fit"
-	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )

@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
+	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
 	"github.com/tylerkit/tylerkit/internal/fit"
-	"github.com/tylerkit/tylerkit/internal/parallel"
-	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 

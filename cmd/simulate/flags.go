@@ -11,9 +11,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/elliptical"
-	"github.com/tylerkit/tylerkit/internal/words"
 )
 
 // sizes is the value of -n.

@@ -16,7 +16,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/tylerkit/tylerkit/internal/atomicfile"
+	"github.com/tylerkit/tylerkit/internal/base/atomicfile"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 

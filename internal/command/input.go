@@ -7,7 +7,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/tylerkit/tylerkit/internal/archive"
+	"github.com/tylerkit/tylerkit/internal/base/archive"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 

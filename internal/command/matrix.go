@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tylerkit/tylerkit/internal/linalg"
-	"github.com/tylerkit/tylerkit/internal/words"
+	"github.com/tylerkit/tylerkit/internal/base/linalg"
+	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 

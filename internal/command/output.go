@@ -14,7 +14,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/tylerkit/tylerkit/internal/atomicfile"
+	"github.com/tylerkit/tylerkit/internal/base/atomicfile"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tylerkit/tylerkit/internal/atomicfile"
+	"github.com/tylerkit/tylerkit/internal/base/atomicfile"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 

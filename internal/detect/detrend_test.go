@@ -7,7 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/tylerkit/tylerkit/internal/order"
+	"github.com/tylerkit/tylerkit/internal/base/order"
 )
 
 func detrended(t rapid.TB, d *Detrender, series []float64) []float64 {

@@ -1,6 +1,6 @@
 package detect
 
-import "github.com/tylerkit/tylerkit/internal/order"
+import "github.com/tylerkit/tylerkit/internal/base/order"
 
 // A medianWindow gives each column's median in O(log window) a row. A column's
 // values are in two heaps, and each value knows its place, so the oldest can be

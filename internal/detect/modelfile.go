@@ -6,7 +6,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/tylerkit/tylerkit/internal/archive"
+	"github.com/tylerkit/tylerkit/internal/base/archive"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tylerkit/tylerkit/internal/archive"
+	"github.com/tylerkit/tylerkit/internal/base/archive"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tylerkit/tylerkit/internal/order"
+	"github.com/tylerkit/tylerkit/internal/base/order"
 )
 
 // A Curve is an ROC curve. Point i is the detector that flags scores of

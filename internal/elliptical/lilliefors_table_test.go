@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
 var (

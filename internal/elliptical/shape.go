@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tylerkit/tylerkit/internal/linalg"
+	"github.com/tylerkit/tylerkit/internal/base/linalg"
 )
 
 // A Shape is the covariance Σ of the Gaussian part of a row. Only Dense holds

@@ -3,8 +3,8 @@ package fit
 import (
 	"fmt"
 
-	"github.com/tylerkit/tylerkit/internal/archive"
-	"github.com/tylerkit/tylerkit/internal/atomicfile"
+	"github.com/tylerkit/tylerkit/internal/base/archive"
+	"github.com/tylerkit/tylerkit/internal/base/atomicfile"
 	"github.com/tylerkit/tylerkit/internal/command"
 	"github.com/tylerkit/tylerkit/internal/detect"
 	"github.com/tylerkit/tylerkit/pkg/matio"

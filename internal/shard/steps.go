@@ -10,8 +10,8 @@ import (
 	"github.com/zeebo/xxh3"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/internal/detect"
-	"github.com/tylerkit/tylerkit/internal/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )

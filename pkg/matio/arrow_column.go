@@ -9,7 +9,7 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow"
 
-	"github.com/tylerkit/tylerkit/internal/arrowipc"
+	"github.com/tylerkit/tylerkit/internal/base/arrowipc"
 )
 
 // arrowOwnTypes are those of the commands' own columns.

@@ -7,9 +7,9 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/tylerkit/tylerkit/internal/arrowipc"
-	"github.com/tylerkit/tylerkit/internal/hugepage"
-	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/base/arrowipc"
+	"github.com/tylerkit/tylerkit/internal/base/hugepage"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
 // An arrowEncoder gathers rows into record batches whose length depends on the

@@ -11,7 +11,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/ipc"
 
-	"github.com/tylerkit/tylerkit/internal/arrowipc"
+	"github.com/tylerkit/tylerkit/internal/base/arrowipc"
 )
 
 func arrowSeeds(t testing.TB) (seeds [][]byte) {

@@ -13,7 +13,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/memory"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tylerkit/tylerkit/internal/words"
+	"github.com/tylerkit/tylerkit/internal/base/words"
 )
 
 // arrowPipe hides that data could be read at any position.

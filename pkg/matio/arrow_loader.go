@@ -10,8 +10,8 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tylerkit/tylerkit/internal/arrowipc"
-	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/base/arrowipc"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
 // A tile is the part of a batch that one core reads and transposes within its cache.

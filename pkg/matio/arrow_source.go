@@ -9,8 +9,8 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow"
 
-	"github.com/tylerkit/tylerkit/internal/arrowipc"
-	"github.com/tylerkit/tylerkit/internal/hugepage"
+	"github.com/tylerkit/tylerkit/internal/base/arrowipc"
+	"github.com/tylerkit/tylerkit/internal/base/hugepage"
 )
 
 // Keys of our metadata. Nothing but the choice of a header and a role depends on them.

@@ -12,8 +12,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tylerkit/tylerkit/internal/hugepage"
-	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/base/hugepage"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
 // A groupSplitter cuts batches where the group changes.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tylerkit/tylerkit/internal/words"
+	"github.com/tylerkit/tylerkit/internal/base/words"
 )
 
 // missingCells applies the policy for missing cells, which arrive as NaN.

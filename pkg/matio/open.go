@@ -6,7 +6,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/tylerkit/tylerkit/internal/arrowipc"
+	"github.com/tylerkit/tylerkit/internal/base/arrowipc"
 )
 
 // headSize is how many bytes tell the formats apart.

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"io"
 	"slices"
+
+	"github.com/tylerkit/tylerkit/internal/base/diag"
 )
 
 // A Reader reads a table. It is not safe for concurrent use.
@@ -173,6 +175,15 @@ func (r *Reader) Notes() []string {
 		notes[i] = oneLine(note)
 	}
 	return notes
+}
+
+// Warnings is [Reader.Notes] for callers that want error values. Each warning is
+// returned once, by whichever of the two is called first.
+func (r *Reader) Warnings() (warnings []error) {
+	for _, text := range r.Notes() {
+		warnings = append(warnings, diag.Note{Text: text})
+	}
+	return warnings
 }
 
 // Close stops reading ahead and removes temporary files. It does not close the

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tylerkit/tylerkit/internal/words"
+	"github.com/tylerkit/tylerkit/internal/base/words"
 )
 
 var (

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tylerkit/tylerkit/internal/words"
+	"github.com/tylerkit/tylerkit/internal/base/words"
 )
 
 // suspects are the features that so far look like row counters or like labels.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/tylerkit/tylerkit/internal/words"
+	"github.com/tylerkit/tylerkit/internal/base/words"
 )
 
 // A heading is what stands above the data. docs/formats.md states its rules.

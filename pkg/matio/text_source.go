@@ -10,9 +10,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tylerkit/tylerkit/internal/hugepage"
-	"github.com/tylerkit/tylerkit/internal/parallel"
-	"github.com/tylerkit/tylerkit/internal/words"
+	"github.com/tylerkit/tylerkit/internal/base/hugepage"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
+	"github.com/tylerkit/tylerkit/internal/base/words"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tylerkit/tylerkit/internal/linalg"
+	"github.com/tylerkit/tylerkit/internal/base/linalg"
 )
 
 // A Covariance is a matrix DΣD with a centre, where D is the diagonal of the

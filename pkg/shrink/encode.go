@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/tylerkit/tylerkit/internal/linalg"
+	"github.com/tylerkit/tylerkit/internal/base/linalg"
 )
 
 // encodingVersion leads the binary forms, which are little-endian float64s.

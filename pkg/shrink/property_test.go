@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
-	"github.com/tylerkit/tylerkit/internal/order"
+	"github.com/tylerkit/tylerkit/internal/base/order"
 )
 
 // The properties are seeded; -rapid.seed=0 -rapid.checks=N explores further.

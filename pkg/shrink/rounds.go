@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tylerkit/tylerkit/internal/linalg"
+	"github.com/tylerkit/tylerkit/internal/base/linalg"
 )
 
 // Rounds is [Tyler] for rows that are never in memory at once. An iteration is a

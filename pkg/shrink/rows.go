@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tylerkit/tylerkit/internal/linalg"
-	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/base/linalg"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
 // A table is the caller's matrix seen through a frame. Rows are mapped as they

@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tylerkit/tylerkit/internal/linalg"
-	"github.com/tylerkit/tylerkit/internal/order"
-	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/base/linalg"
+	"github.com/tylerkit/tylerkit/internal/base/order"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
 // A scatter is Σ wᵢsᵢsᵢᵀ, in one of two forms. Each call of weigh may be

@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tylerkit/tylerkit/internal/linalg"
-	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/base/linalg"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
 // Scores returns yᵀΣ⁻¹y for each row x, where y = (x − Center)/Scale: the paper's

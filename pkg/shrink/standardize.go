@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tylerkit/tylerkit/internal/order"
-	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/base/order"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
 // A Centering is a way to find the centre of the rows.

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tylerkit/tylerkit/internal/linalg"
-	"github.com/tylerkit/tylerkit/internal/order"
+	"github.com/tylerkit/tylerkit/internal/base/linalg"
+	"github.com/tylerkit/tylerkit/internal/base/order"
 )
 
 // A Sum is Σ sᵢsᵢᵀ/qᵢ over some of the rows, in one round of a [Rounds].

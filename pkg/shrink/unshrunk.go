@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
-	"github.com/tylerkit/tylerkit/internal/linalg"
+	"github.com/tylerkit/tylerkit/internal/base/linalg"
 )
 
 // wellConditioned is the condition number of XᵀX up to which forming it loses

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tylerkit/tylerkit/internal/order"
+	"github.com/tylerkit/tylerkit/internal/base/order"
 )
 
 // iterateWeights finds the fixed point with u = log w as the state, where wᵢ

@@ -94,7 +94,7 @@ def our_rate(benchmark: str, kernel: Optional[str]) -> float:
 
 def kernels() -> None:
     heading("GFLOP/s at size 2,000", "OpenBLAS", "Ours", "Share", "Aim", *(f"On `{tier}`" for tier in SLOWER_TIERS))
-    subprocess.run(["go", "test", "-c", "-o", os.path.abspath("linalg.test"), "./internal/linalg"], check=True,
+    subprocess.run(["go", "test", "-c", "-o", os.path.abspath("linalg.test"), "./internal/base/linalg"], check=True,
                    cwd=HERE.parent.parent)
     size = 2000
     x = np.asfortranarray(np.random.default_rng(1).standard_normal((size, size)))

@@ -3,7 +3,7 @@ package linalg
 import (
 	"math"
 
-	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
 // A Factor is a lower-triangular L, laid out so that solving with it is a

@@ -6,7 +6,7 @@ package hugepage
 import (
 	"unsafe"
 
-	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
 // pageValues is how many float64 a huge page holds.

@@ -11,7 +11,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
 
-	"github.com/tylerkit/tylerkit/internal/arrowipc"
+	"github.com/tylerkit/tylerkit/internal/base/arrowipc"
 )
 
 // A Section holds its parts by name, those of one name in order.

@@ -3,7 +3,7 @@ package linalg
 import (
 	"testing"
 
-	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
 // scripts/bench sets these beside OpenBLAS at the same size.

@@ -1,4 +1,4 @@
-module github.com/tylerkit/tylerkit/internal/linalg/gen
+module github.com/tylerkit/tylerkit/internal/base/linalg/gen
 
 go 1.26.0
 

@@ -8,7 +8,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/apache/arrow/go/v15/arrow/memory"
 
-	"github.com/tylerkit/tylerkit/internal/arrowipc"
+	"github.com/tylerkit/tylerkit/internal/base/arrowipc"
 )
 
 // A Writer writes parts in sections. After an error it does nothing; Err and

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tylerkit/tylerkit/internal/hugepage"
-	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/base/hugepage"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
 // A Matrix is row-major, with the fields of blas64.General. The kernels work

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tylerkit/tylerkit/internal/parallel"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
 // A Block holds up to BlockRows rows on their way into a Syrk, cut into panels
