@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/tylerkit/tylerkit/internal/base/defaults"
 )
 
 // Options control a fit. The zero value computes what the paper defines.
@@ -28,7 +30,7 @@ type Options struct {
 
 // complete checks the options for p features, and fills in the defaults.
 func (o Options) complete(p int) (Options, error) {
-	o.Tol, o.MaxIter = cmp.Or(o.Tol, 1e-8), cmp.Or(o.MaxIter, 1000)
+	o.Tol, o.MaxIter = cmp.Or(o.Tol, defaults.Tol), cmp.Or(o.MaxIter, defaults.MaxIter)
 	if !(o.Tol > 0) || o.MaxIter < 0 {
 		return o, fmt.Errorf("the tolerance (%g) and the iteration limit (%d) must be positive", o.Tol, o.MaxIter)
 	}
