@@ -11,7 +11,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/parallel"
 	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/internal/command"
-	"github.com/tylerkit/tylerkit/internal/elliptical"
+	"github.com/tylerkit/tylerkit/internal/eval/tails"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -46,16 +46,16 @@ func run(c *command.Context) error {
 
 	tested, rejected := 0, 0
 	return in.EachGroup(func(group *matio.Batch) (func() error, error) {
-		if group.Len() < elliptical.MinRows && len(in.GroupColumns()) == 0 {
-			return nil, fmt.Errorf("the input has only %s; give %d or more", words.Count(group.Len(), "row"), elliptical.MinRows)
+		if group.Len() < tails.MinRows && len(in.GroupColumns()) == 0 {
+			return nil, fmt.Errorf("the input has only %s; give %d or more", words.Count(group.Len(), "row"), tails.MinRows)
 		}
 		results, faults := mat.NewDense(len(names), len(measures), nil), make([]error, len(names))
 		scratch := make([][]float64, parallel.Workers(len(names)))
 		parallel.For(len(names), func(worker, j int) {
 			c.Progress(j, len(names), "features")
 			scratch[worker] = mat.Col(scratch[worker], j, group.Features)
-			var t elliptical.Tails
-			t, faults[j] = elliptical.MeasureTails(scratch[worker])
+			var t tails.Result
+			t, faults[j] = tails.Measure(scratch[worker])
 			results.SetRow(j, []float64{t.Lilliefors, t.PValue, t.DF, t.DFLow, t.DFHigh, t.Kurtosis})
 		})
 		return func() error {
@@ -73,7 +73,7 @@ func run(c *command.Context) error {
 
 // noteGaps says, once for each reason, why cells are empty.
 func noteGaps(c *command.Context, group string, names []string, faults []error) {
-	for _, reason := range []error{elliptical.ErrTooFew, elliptical.ErrConstant, elliptical.ErrNoFit} {
+	for _, reason := range []error{tails.ErrTooFew, tails.ErrConstant, tails.ErrNoFit} {
 		var affected []string
 		for j, fault := range faults {
 			if errors.Is(fault, reason) {

@@ -1,6 +1,5 @@
 // Package elliptical draws elliptical rows x = νu, where u is Gaussian with
-// covariance Σ and ν is a positive number of its own, and measures how heavy
-// the tails of a sample are.
+// covariance Σ and ν is a positive random number that is independent of u.
 package elliptical
 
 import (

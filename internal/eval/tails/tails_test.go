@@ -1,4 +1,4 @@
-package elliptical
+package tails
 
 import (
 	"errors"
@@ -8,19 +8,27 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/tylerkit/tylerkit/internal/elliptical"
 )
 
-func column(family Family, df float64, n, trial int) []float64 {
-	return drawAll(Model{Shape: must(AR1(1, 0)), Family: family, DF: df}, Sample{Rows: n, Trial: trial}).X.RawMatrix().Data
+// column draws n values of one feature.
+func column(family elliptical.Family, df float64, n, trial int) (x []float64) {
+	identity, _ := elliptical.AR1(1, 0) // a correlation of 0 is always valid
+	sampler := elliptical.NewSampler(elliptical.Model{Shape: identity, Family: family, DF: df})
+	for len(x) < n {
+		x = append(x, sampler.Draw(elliptical.Sample{Rows: n, Trial: trial}, len(x)).X.RawMatrix().Data...)
+	}
+	return x
 }
 
-func (t Tails) values() []float64 {
+func (t Result) values() []float64 {
 	return []float64{t.Lilliefors, t.PValue, t.DF, t.DFLow, t.DFHigh, t.Kurtosis}
 }
 
-func measure(t *testing.T, x []float64) Tails {
+func measure(t *testing.T, x []float64) Result {
 	t.Helper()
-	tails, err := MeasureTails(slices.Clone(x))
+	tails, err := Measure(slices.Clone(x))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -35,7 +43,7 @@ func TestTailsMatchSciPy(t *testing.T) {
 		x[i] = math.Tan(1.45*math.Sin(float64(i*i))) * math.Cos(float64(i))
 	}
 	got := measure(t, x)
-	want := Tails{Lilliefors: 0.13225646, DF: 1.4612324, DFLow: 0.926673, DFHigh: 1.995792, Kurtosis: 2.51320439}
+	want := Result{Lilliefors: 0.13225646, DF: 1.4612324, DFLow: 0.926673, DFHigh: 1.995792, Kurtosis: 2.51320439}
 	want.PValue = got.PValue
 	if !floats.EqualApprox(got.values(), want.values(), 1e-5) || got.PValue > 1e-6 {
 		t.Errorf("got %+v, want %+v", got, want)
@@ -44,7 +52,7 @@ func TestTailsMatchSciPy(t *testing.T) {
 
 func TestLillieforsEqualsItsDefinition(t *testing.T) {
 	for n := MinRows; n < 200; n += 7 {
-		x := column(Cauchy, 0, n, 0)
+		x := column(elliptical.Cauchy, 0, n, 0)
 		x[1] = x[0]
 		mean, deviation, _ := moments(x)
 		want := 0.0
@@ -76,7 +84,7 @@ func TestIntervalCoversTheTrueDF(t *testing.T) {
 	for _, df := range []float64{0.5, 3} {
 		covered := 0.0
 		for trial := range trials {
-			if got := measure(t, column(StudentT, df, 600, trial)); got.DFLow < df && df < got.DFHigh {
+			if got := measure(t, column(elliptical.StudentT, df, 600, trial)); got.DFLow < df && df < got.DFHigh {
 				covered++
 			}
 		}
@@ -89,7 +97,7 @@ func TestIntervalCoversTheTrueDF(t *testing.T) {
 func TestLightTailsGetFiniteAnswers(t *testing.T) {
 	for _, n := range []int{30, 300, 30000} {
 		for trial := range 3000 / int(math.Sqrt(float64(30*n))) {
-			got := measure(t, column(Gaussian, 0, n, trial))
+			got := measure(t, column(elliptical.Gaussian, 0, n, trial))
 			if !(0 < got.DFLow && got.DFLow < got.DF && got.DF <= got.DFHigh && got.DFHigh <= MaxDF) || n == 30000 && got.DFLow < 30 {
 				t.Errorf("n = %d, trial %d: %+v", n, trial, got)
 			}
@@ -101,7 +109,7 @@ func TestLightTailsGetFiniteAnswers(t *testing.T) {
 }
 
 func TestTailsIgnoreLocationAndScale(t *testing.T) {
-	x := column(StudentT, 3, 500, 0)
+	x := column(elliptical.StudentT, 3, 500, 0)
 	want := measure(t, x)
 	for _, c := range [][2]float64{{0, 1e300}, {0, -1e-300}, {1e7, 1}} {
 		moved := slices.Clone(x)
@@ -118,13 +126,13 @@ func TestTailsIgnoreLocationAndScale(t *testing.T) {
 }
 
 func TestDegenerateColumns(t *testing.T) {
-	mostlyZero := append(make([]float64, 80), column(Gaussian, 0, 20, 0)...)
+	mostlyZero := append(make([]float64, 80), column(elliptical.Gaussian, 0, 20, 0)...)
 	for _, c := range []struct {
 		x        []float64
 		want     error
 		measured int
 	}{{[]float64{1, 2, 4}, ErrTooFew, 0}, {[]float64{0.1, 0.1, 0.1, 0.1, 0.1}, ErrConstant, 0}, {mostlyZero, ErrNoFit, 3}} {
-		got, err := MeasureTails(c.x)
+		got, err := Measure(c.x)
 		if measured := len(slices.DeleteFunc(got.values(), math.IsNaN)); !errors.Is(err, c.want) || measured != c.measured {
 			t.Errorf("got %+v and %v, want %d measures and %v", got, err, c.measured, c.want)
 		}

@@ -1,4 +1,6 @@
-package elliptical
+// Package tails measures how far a sample is from Gaussian: by the Lilliefors
+// test, a Student-t fit, and the excess kurtosis.
+package tails
 
 import (
 	"errors"
@@ -9,8 +11,8 @@ import (
 // MinRows is the fewest values whose tails can be measured.
 const MinRows = 4
 
-// Tails says how far a sample is from Gaussian. What could not be measured is NaN.
-type Tails struct {
+// A Result says how far a sample is from Gaussian. What could not be measured is NaN.
+type Result struct {
 	Lilliefors, PValue float64
 	// DF is the degrees of freedom of the Student-t fit, at most MaxDF, with its
 	// 95% interval.
@@ -26,11 +28,11 @@ var (
 	ErrNoFit    = errors.New("the Student-t likelihood has no maximum, as values are too few or too often equal")
 )
 
-// MeasureTails measures the finite values x, which it overwrites. With an error
+// Measure measures the finite values x, which it overwrites. With an error
 // it still returns whatever could be measured.
-func MeasureTails(x []float64) (Tails, error) {
+func Measure(x []float64) (Result, error) {
 	nan := math.NaN()
-	t := Tails{nan, nan, nan, nan, nan, nan}
+	t := Result{nan, nan, nan, nan, nan, nan}
 	if len(x) < MinRows {
 		return t, ErrTooFew
 	}

@@ -1,4 +1,4 @@
-package elliptical
+package tails
 
 import (
 	"math"
