@@ -1,14 +1,16 @@
 package matio
 
+import "github.com/tylerkit/tylerkit/internal/base/formats"
+
 // A Format is a way to store a table.
-type Format int
+type Format = formats.Format
 
 // The formats. Text with any separator but a tab is read as CSV.
 const (
-	CSV Format = iota
-	TSV
-	ArrowStream
-	ArrowFile
+	CSV         Format = formats.CSV
+	TSV         Format = formats.TSV
+	ArrowStream Format = formats.ArrowStream
+	ArrowFile   Format = formats.ArrowFile
 )
 
 // Header says whether the first row of text holds names.
