@@ -79,26 +79,9 @@ func sizeMismatch(matrix, features int) error {
 
 func (r Rule) unshrunk() bool { return r.kind == fixedRule && r.value == 0 }
 
-// moments describe a weighted scatter Σ wᵢsᵢsᵢᵀ of n unit rows.
-type moments struct {
-	n, p        float64
-	sum         float64 // Σ wᵢ, which is its trace
-	sumSquares  float64 // Σ wᵢ²
-	squaredNorm float64 // its squared Frobenius norm
-}
-
-// traceSquare returns tr W².
-func (m moments) traceSquare() float64 { return m.p * m.p * m.squaredNorm / (m.sum * m.sum) }
-
-// concentration returns Σ wᵢ² for weights that sum to 1.
-func (m moments) concentration() float64 { return m.sumSquares / (m.sum * m.sum) }
-
-// scatterScale returns the β for which Σ = β Σ wᵢsᵢsᵢᵀ + αI.
-func (m moments) scatterScale(alpha float64) float64 { return (1 - alpha) * m.p / m.sum }
-
-// settle turns a rule into the ρ that it gives, from the moments at equal
+// resolve turns a rule into the ρ that it gives, from the moments at equal
 // weights, where W = R. The calibrated rule settles only with the fit.
-func (r Rule) settle(equal moments) Rule {
+func (r Rule) resolve(equal moments) Rule {
 	switch r.kind {
 	case paperRule:
 		return FixedRho(coefficient(equal.n, equal.p, equal.traceSquare()))
@@ -106,30 +89,6 @@ func (r Rule) settle(equal moments) Rule {
 		return FixedRho(coefficient(equal.n, equal.p, r.value))
 	}
 	return r
-}
-
-// identityWeight returns α for a settled rule and the weights wᵢ = 1/qᵢ.
-func (r Rule) identityWeight(m moments) float64 {
-	if r.kind == calibratedRule {
-		t := m.p
-		if own := m.concentration(); own < 1 {
-			t = max(m.p, (m.traceSquare()-m.p*m.p*own)/(1-own))
-		}
-		return coefficient(m.n, m.p, t)
-	}
-	// The paper's two steps: A = (1−ρ)(p/n) Σ sᵢsᵢᵀ/qᵢ + ρI, and Σ = A/c with c = tr A/p.
-	rho := r.value
-	c := (1-rho)*m.sum/m.n + rho
-	return rho / c
-}
-
-// rho returns the ρ that a settled rule stands for at the fixed point.
-func (r Rule) rho(m moments) float64 {
-	if r.kind != calibratedRule {
-		return r.value
-	}
-	alpha, meanWeight := r.identityWeight(m), m.sum/m.n
-	return alpha * meanWeight / (1 - alpha + alpha*meanWeight) // α = ρ/c, solved for ρ
 }
 
 // Rho returns the ρ that opts.Rho chooses for the rows of x, which is the one
@@ -153,7 +112,7 @@ func Rho(x mat.Matrix, opts Options) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return opts.Rho.settle(equal).value, nil
+	return opts.Rho.resolve(equal).value, nil
 }
 
 // settleLedoitWolf settles the one rule that needs the rows' lengths.

@@ -67,25 +67,19 @@ func (r *Rounds) Rho(first *Sum) (rho float64, known bool, err error) {
 	if err != nil || r.rule.kind == calibratedRule {
 		return 0, false, err
 	}
-	return r.rule.settle(m).value, true, nil
+	return r.rule.resolve(m).value, true, nil
 }
 
 // Advance ends a round, given the sum over all rows, which it overwrites. It
 // returns the estimate once the fit has converged, and before that nil.
 func (r *Rounds) Advance(sum *Sum) (*Estimate, error) {
 	estimate, err := r.advance(sum)
-	if estimate == nil || !r.rule.unshrunk() {
-		return estimate, err
+	if estimate != nil && r.rule.mayHaveNoSolution(r.p) {
+		if err := checkWithoutRows(estimate.matrix, r.sigma); err != nil {
+			return nil, err
+		}
 	}
-	// On its way to a singular matrix the iteration slows, and can seem to converge.
-	variances := make([]float64, r.p)
-	for j := range variances {
-		variances[j] = *estimate.matrix.At(j, j)
-	}
-	if newRoot(r.sigma).condition > wellConditioned || floats.Max(variances) > 1e10*floats.Min(variances) {
-		return nil, fmt.Errorf("%w, or the features are so nearly dependent, or so far apart in scale, that the fit needs all rows at once", ErrNoSolution)
-	}
-	return estimate, nil
+	return estimate, err
 }
 
 func (r *Rounds) advance(sum *Sum) (*Estimate, error) {
@@ -93,9 +87,9 @@ func (r *Rounds) advance(sum *Sum) (*Estimate, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.rule = r.rule.settle(m)
-	alpha := r.rule.identityWeight(m)
-	sum.matrix.ScaleAndShift(m.scatterScale(alpha), alpha)
+	shrunk := r.rule.shrinkage(m)
+	r.rule = shrunk.rule
+	sum.matrix.ScaleAndShift(shrunk.beta, shrunk.alpha)
 
 	if r.step == nil {
 		size := len(r.solver.point)
@@ -119,7 +113,7 @@ func (r *Rounds) advance(sum *Sum) (*Estimate, error) {
 	matrix := linalg.NewMatrix(r.p, r.p)
 	matrix.Unpack(r.solver.point)
 	covariance := &Covariance{p: r.p, frame: r.solver.opts.frame(), matrix: matrix}
-	return tylerEstimate(covariance, r.rule, m, sum.rows, r.Round()), nil
+	return shrunk.estimate(covariance, sum.rows, r.Round()), nil
 }
 
 // accept checks that a sum can end this round.
@@ -136,7 +130,7 @@ func (r *Rounds) accept(sum *Sum) (moments, error) {
 		return moments{}, fmt.Errorf("round %d summed %d rows, and the first %d: the data changed during the fit", r.Round()+1, sum.rows, r.rows)
 	}
 	m, err := sum.moments()
-	if err == nil && r.rule.unshrunk() && r.p > 1 {
+	if err == nil && r.rule.mayHaveNoSolution(r.p) {
 		err = needMoreRowsThanFeatures(int(m.n), r.p)
 	}
 	return m, err

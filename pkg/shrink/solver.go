@@ -120,7 +120,7 @@ func (s *solver) retreat() error {
 	s.retreats++
 	switch unshrunk := s.opts.Rho.unshrunk(); {
 	case unshrunk && (!s.guessed || s.retreats > momentumRuns):
-		return errCrowded
+		return errSubspace
 	case !s.guessed:
 		return fmt.Errorf("%w to working precision: rho is too small for these rows", ErrSingular)
 	}
@@ -129,8 +129,6 @@ func (s *solver) retreat() error {
 	copy(s.point, s.fallback)
 	return s.count()
 }
-
-var errCrowded = fmt.Errorf("%w: too many rows lie in, or very near, one subspace (a share d/p or more, in d dimensions)", ErrNoSolution)
 
 func (s *solver) count() error {
 	s.iterations++

@@ -30,7 +30,7 @@ func tyler(data table, opts Options) (estimate *Estimate, err error) {
 	if opts.Rho, err = settleLedoitWolf(data, opts.Rho); err != nil {
 		return nil, err
 	}
-	if opts.Rho.unshrunk() && data.Cols > 1 {
+	if opts.Rho.mayHaveNoSolution(data.Cols) {
 		return maximumLikelihood(data, opts)
 	}
 	return iterate(data, opts)
@@ -93,13 +93,6 @@ type Estimate struct {
 	variance                   float64 // tr S/p, for the estimators built on S
 }
 
-func tylerEstimate(c *Covariance, rule Rule, m moments, rows, iterations int) *Estimate {
-	return &Estimate{
-		Covariance: c, Rho: rule.rho(m), Rows: rows, ZeroRows: rows - int(m.n), Iterations: iterations,
-		leverage: m.scatterScale(rule.identityWeight(m)), meanWeight: m.sum / m.n,
-	}
-}
-
 // LeftOut returns what a training row with this score would score with its own
 // term left out of Σ: score/(1−h), where h is the row's leverage. For Tyler's
 // estimator h = (1−ρ)p/(nc) with c = tr A/p, the same for every row.
@@ -143,9 +136,8 @@ func Oracle(x mat.Matrix, truth mat.Symmetric, opts Options) (*Estimate, error) 
 		w[i] = float64(data.Cols) / (q * known.matrix.Trace())
 	}
 	scatter := newScatter(rows, rows.wide())
-	m := scatter.weigh(w)
-	rule := opts.Rho.settle(m)
-	return tylerEstimate(scatter.covariance(rule.identityWeight(m)), rule, m, data.Rows, 0), nil
+	shrunk := opts.Rho.shrinkage(scatter.weigh(w))
+	return shrunk.estimate(scatter.covariance(shrunk.alpha), data.Rows, 0), nil
 }
 
 func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }

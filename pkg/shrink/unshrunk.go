@@ -13,13 +13,25 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/linalg"
 )
 
-// wellConditioned is the condition number of XᵀX up to which forming it loses
-// nothing that the results promise.
-const wellConditioned = 1e6
+// This file holds the checks of a fit at ρ = 0, in memory and in rounds. With no
+// shrinkage a solution may not exist, and an iteration that is heading for a
+// singular matrix slows down so much that it can seem to have converged.
 
-// roundingCondition is the one past which a matrix is thin enough to fit the
-// rounding errors of rows that lie in a subspace.
-const roundingCondition = 1e24
+const (
+	// maxCondition is the largest condition number at which XᵀX can be formed
+	// without losing the promised accuracy.
+	maxCondition = 1e6
+	// roundingCondition is the condition number beyond which an estimate may
+	// describe only the rounding errors of rows that lie in a subspace.
+	roundingCondition = 1e24
+)
+
+var errSubspace = fmt.Errorf(
+	"%w: too many rows lie in, or very near, one subspace (a share d/p or more, in d dimensions)", ErrNoSolution)
+
+// mayHaveNoSolution reports whether a fit of p features needs these checks.
+// With one feature the estimate is always [1].
+func (r Rule) mayHaveNoSolution(p int) bool { return r.unshrunk() && p > 1 }
 
 // A root is a lower-triangular L with LLᵀ = Σ wᵢsᵢsᵢᵀ.
 type root struct {
@@ -27,13 +39,16 @@ type root struct {
 	condition float64 // of LLᵀ, scaled to a unit diagonal
 }
 
+// wellConditioned reports whether LLᵀ can be trusted without whitening the rows.
+func (r root) wellConditioned() bool { return r.condition <= maxCondition }
+
 // weightedRoot takes the root from the scatter itself, which it overwrites, if
 // that is well conditioned, and otherwise from a QR factorisation of the rows.
 // It adds ridge·I, and fails if a column depends on those before it.
 func weightedRoot(s *denseScatter, ridge float64) (root, error) {
 	s.matrix.ScaleAndShift(1, ridge)
 	if new(linalg.Factor).Factorize(s.matrix) {
-		if r := newRoot(s.matrix); r.condition <= wellConditioned {
+		if r := newRoot(s.matrix); r.wellConditioned() {
 			return r, nil
 		}
 	}
@@ -94,6 +109,20 @@ func needMoreRowsThanFeatures(n, p int) error {
 	return nil
 }
 
+// checkWithoutRows refuses a doubtful result Σ = LLᵀ of [Rounds]. Unlike
+// maximumLikelihood, it has no rows with which to confirm one by a second fit.
+func checkWithoutRows(sigma, l linalg.Matrix) error {
+	variances := make([]float64, sigma.Rows)
+	for j := range variances {
+		variances[j] = *sigma.At(j, j)
+	}
+	if !newRoot(l).wellConditioned() || floats.Max(variances) > 1e10*floats.Min(variances) {
+		return fmt.Errorf("%w, or the features are so nearly dependent, or so far apart in scale, "+
+			"that the fit needs all rows at once", ErrNoSolution)
+	}
+	return nil
+}
+
 // maximumLikelihood is Tyler's estimator at ρ = 0. That is affine equivariant, so
 // ill-conditioned rows, on which the iteration would stall on rounding, are
 // whitened first and the result is mapped back.
@@ -116,7 +145,7 @@ func maximumLikelihood(data table, opts Options) (*Estimate, error) {
 	// A result that is itself ill conditioned may rest on rounding, so it is
 	// confirmed by a second fit in its own coordinates.
 	var whitening linalg.Matrix
-	if basis.condition > wellConditioned {
+	if !basis.wellConditioned() {
 		whitening = basis.Matrix
 	}
 	iterations := 0
@@ -144,14 +173,14 @@ func maximumLikelihood(data table, opts Options) (*Estimate, error) {
 		if whitening.Data != nil && !(newRoot(l).condition <= roundingCondition) {
 			break
 		}
-		if newRoot(inner.L).condition <= wellConditioned {
+		if newRoot(inner.L).wellConditioned() {
 			estimate.Rows, estimate.ZeroRows, estimate.Condition = data.Rows, data.Rows-n, basis.condition
 			estimate.Iterations = iterations
 			return estimate, nil
 		}
 		whitening = l
 	}
-	return nil, errCrowded
+	return nil, errSubspace
 }
 
 // whitened returns the rows L⁻¹sᵢ, or the rows themselves if l is empty.

@@ -27,14 +27,13 @@ func iterateWeights(rows *unitRows, opts Options) (*Estimate, error) {
 		for i := range w {
 			w[i] = math.Exp(u[i])
 		}
-		m := scatter.weigh(w)
-		rule = rule.settle(m)
-		alpha := rule.identityWeight(m)
+		shrunk := rule.shrinkage(scatter.weigh(w))
+		rule = shrunk.rule
 		if solver.converged {
-			return tylerEstimate(scatter.covariance(alpha), rule, m, rows.Rows, solver.iterations), nil
+			return shrunk.estimate(scatter.covariance(shrunk.alpha), rows.Rows, solver.iterations), nil
 		}
 
-		beta, f, z := m.scatterScale(alpha), s.plain, s.residual
+		alpha, beta, f, z := shrunk.alpha, shrunk.beta, s.plain, s.residual
 		reach := 1.0
 		switch {
 		case alpha > 1-1e-10: // Σ is I, so every qᵢ is 1, and the leverages are lost in rounding

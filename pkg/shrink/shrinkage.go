@@ -1,0 +1,66 @@
+package shrink
+
+// moments describe a weighted scatter Σ wᵢsᵢsᵢᵀ of n unit rows.
+type moments struct {
+	n, p        float64
+	sum         float64 // Σ wᵢ, which is its trace
+	sumSquares  float64 // Σ wᵢ²
+	squaredNorm float64 // its squared Frobenius norm
+}
+
+// traceSquare returns tr W².
+func (m moments) traceSquare() float64 { return m.p * m.p * m.squaredNorm / (m.sum * m.sum) }
+
+// concentration returns Σ wᵢ² for weights that sum to 1.
+func (m moments) concentration() float64 { return m.sumSquares / (m.sum * m.sum) }
+
+// scatterScale returns the β for which Σ = β Σ wᵢsᵢsᵢᵀ + αI has trace p.
+func (m moments) scatterScale(alpha float64) float64 { return (1 - alpha) * m.p / m.sum }
+
+// A shrinkage holds the coefficients of one step of Tyler's map,
+//
+//	Σ = β Σ wᵢsᵢsᵢᵀ + αI,   wᵢ = 1/qᵢ.
+//
+// The fits differ in how they form the sum, but all take the coefficients from here.
+type shrinkage struct {
+	rule        Rule // resolved, for use in the next step
+	moments     moments
+	alpha, beta float64
+}
+
+// shrinkage returns the coefficients for a scatter with the moments m. The
+// paper's rule fixes ρ in the first step, where the weights are equal, so each
+// later step must use the rule that the one before returned.
+func (r Rule) shrinkage(m moments) shrinkage {
+	r = r.resolve(m)
+	alpha := r.identityWeight(m)
+	return shrinkage{r, m, alpha, m.scatterScale(alpha)}
+}
+
+// identityWeight returns α for a resolved rule.
+func (r Rule) identityWeight(m moments) float64 {
+	if r.kind == calibratedRule {
+		t := m.p
+		// Each row's product with itself adds p²wᵢ² to tr W², whatever Σ is.
+		if squares := m.concentration(); squares < 1 {
+			t = max(m.p, (m.traceSquare()-m.p*m.p*squares)/(1-squares))
+		}
+		return coefficient(m.n, m.p, t)
+	}
+	// The paper's two steps: A = (1−ρ)(p/n) Σ sᵢsᵢᵀ/qᵢ + ρI, and Σ = A/c with c = tr A/p.
+	rho := r.value
+	c := (1-rho)*m.sum/m.n + rho
+	return rho / c
+}
+
+// estimate returns the result of a fit whose last step was s, and gave c.
+func (s shrinkage) estimate(c *Covariance, rows, iterations int) *Estimate {
+	rho, meanWeight := s.rule.value, s.moments.sum/s.moments.n
+	if s.rule.kind == calibratedRule {
+		rho = s.alpha * meanWeight / (1 - s.alpha + s.alpha*meanWeight) // α = ρ/c, solved for ρ
+	}
+	return &Estimate{
+		Covariance: c, Rho: rho, Rows: rows, ZeroRows: rows - int(s.moments.n), Iterations: iterations,
+		leverage: s.beta, meanWeight: meanWeight,
+	}
+}
