@@ -14,11 +14,12 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/linalg"
 )
 
-// A Covariance is a matrix DΣD with a centre, where D is the diagonal of the
-// scale, in a form that suits scoring. It is safe for concurrent use.
+// A Covariance is a centre and a matrix DΣD, held in a form that suits scoring.
+// Σ describes the centred and scaled rows, and D is the diagonal matrix of
+// Options.Scale. It is safe for concurrent use.
 type Covariance struct {
 	p int
-	frame
+	standardizer
 
 	// Σ is one of three: matrix, root·rootᵀ, or loadingsᵀ·loadings + ridge·I.
 	matrix, root, loadings linalg.Matrix
@@ -51,10 +52,12 @@ type Parts struct {
 	// Σ = LLᵀ, and its row i has i+1 elements. Otherwise it is the k×p matrix B
 	// with Σ = BᵀB + Ridge·I.
 	Factor [][]float64
-	Ridge  float64
+	// Ridge is the multiple of I that is added to BᵀB, or 0 for a triangular Factor.
+	Ridge float64
 }
 
-// Parts returns c's own memory, which the caller must not change.
+// Parts returns the numbers from which [FromParts] rebuilds c, or [ErrSingular].
+// They share c's memory, so the caller must not change them.
 func (c *Covariance) Parts() (Parts, error) {
 	parts := Parts{Center: c.center, Scale: c.scale, Ridge: c.ridge}
 	if c.lowRank() && c.ridge > 0 {
@@ -63,7 +66,7 @@ func (c *Covariance) Parts() (Parts, error) {
 		}
 		return parts, nil
 	}
-	factor, err := c.solver()
+	factor, err := c.factorization()
 	for i := 0; err == nil && i < c.p; i++ {
 		parts.Factor = append(parts.Factor, factor.L.Row(i)[:i+1])
 	}
@@ -71,13 +74,15 @@ func (c *Covariance) Parts() (Parts, error) {
 }
 
 // FromParts copies parts into a Covariance that gives the same scores, to the
-// bit on the same kind of CPU, as the one they came from.
+// bit on the same kind of CPU, as the one they came from. It fails if the parts
+// have the wrong shape, or hold numbers that are not valid.
 func FromParts(parts Parts) (*Covariance, error) {
 	k := len(parts.Factor)
 	if k == 0 || len(parts.Factor[0]) == 0 || !(parts.Ridge >= 0) || math.IsInf(parts.Ridge, 0) {
 		return nil, errors.New("the factor is empty, or its ridge is not valid")
 	}
-	c := &Covariance{p: len(parts.Factor[k-1]), frame: frame{parts.Center, parts.Scale}.clone(), ridge: parts.Ridge}
+	c := &Covariance{p: len(parts.Factor[k-1]), ridge: parts.Ridge}
+	c.standardizer = standardizer{parts.Center, parts.Scale}.clone()
 	for i, row := range parts.Factor {
 		fits := len(row) == c.p && k <= c.p
 		if c.ridge == 0 {
@@ -119,8 +124,8 @@ func (c *Covariance) lower() linalg.Matrix {
 	return sigma
 }
 
-// solver returns c.factor, whose upper triangle is zero.
-func (c *Covariance) solver() (*linalg.Factor, error) {
+// factorization computes c.factor on first use. Its upper triangle is zero.
+func (c *Covariance) factorization() (*linalg.Factor, error) {
 	c.factorOnce.Do(func() {
 		switch {
 		case c.singular != nil:
@@ -149,15 +154,15 @@ func cholesky(a linalg.Matrix) (*linalg.Factor, error) {
 	return factor, nil
 }
 
-// Matrix returns DΣD as a new matrix, with both triangles stored. Without a
-// scale, an estimate's has trace p.
+// Matrix returns DΣD as a new matrix, with both triangles stored. The matrix of
+// an estimate that was fitted without a scale has trace p.
 func (c *Covariance) Matrix() *mat.SymDense {
 	return symmetric(c.lower(), c.scale)
 }
 
 // Inverse returns the inverse of Matrix, or [ErrSingular].
 func (c *Covariance) Inverse() (*mat.SymDense, error) {
-	factor, err := c.solver()
+	factor, err := c.factorization()
 	if err == nil && c.lowRank() {
 		factor, err = cholesky(c.lower())
 	}
@@ -173,7 +178,7 @@ func (c *Covariance) Inverse() (*mat.SymDense, error) {
 
 // LogDet returns the logarithm of the determinant of Matrix, or [ErrSingular].
 func (c *Covariance) LogDet() (logDet float64, err error) {
-	factor, err := c.solver()
+	factor, err := c.factorization()
 	if err != nil {
 		return 0, err
 	}

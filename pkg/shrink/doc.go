@@ -11,7 +11,7 @@
 // so its trace is p; the estimators differ in the weights w and in α. [Tyler] is
 // the paper's, [Rho] its coefficient, and [Rounds] the same fit over rows that
 // are never in memory at once. [Sample], [LedoitWolf], [OAS], [GaussianOracle]
-// and [Oracle] are those that the paper compares it with.
+// and [Oracle] are the estimators that the paper compares it with.
 //
 // Functions neither change nor keep the matrices that they are given, unless
 // they say so. They use all of runtime.GOMAXPROCS(0), and their results do not
@@ -20,7 +20,8 @@ package shrink
 
 import "errors"
 
-// The ways in which a fit fails. Errors wrap these with details.
+// These are the ways in which a fit fails. The errors returned wrap them with
+// details, so test for them with [errors.Is].
 var (
 	// ErrNoRows means that every row is zero, after centring.
 	ErrNoRows = errors.New("every row is zero, so there is no direction to estimate")

@@ -8,12 +8,13 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/linalg"
 )
 
-// encodingVersion leads the binary forms, which are little-endian float64s.
+// encodingVersion is the first number of each binary form. Every number in them
+// is a little-endian float64.
 const encodingVersion = 1
 
 var errEncoding = errors.New("the stored state is damaged, or from a newer version")
 
-// A codec writes or reads fields, so that one list of them serves both ways.
+// A codec writes or reads fields, so that encoding and decoding share one list of them.
 type codec struct {
 	data    []byte
 	reading bool
@@ -80,13 +81,16 @@ func (c *codec) finished() bool { return !c.failed && len(c.data) == 0 }
 func (r *Rounds) code(c *codec) {
 	s := r.solver
 	c.version()
-	for _, n := range []*int{&r.p, &r.rows, (*int)(&r.rule.kind), &r.rule.p, &s.opts.MaxIter, &s.iterations, &s.sinceBest, &s.retreats, &s.runLeft} {
+	for _, n := range []*int{
+		&r.p, &r.rows, (*int)(&r.rule.kind), &r.rule.p,
+		&s.opts.MaxIter, &s.iterations, &s.sinceBest, &s.backtracks, &s.plainStepsLeft,
+	} {
 		c.count(n)
 	}
 	for _, x := range []*float64{&r.rule.value, &s.opts.Tol, &s.best, &s.recent[0], &s.recent[1]} {
 		c.float(x)
 	}
-	c.flag(&s.guessed)
+	c.flag(&s.extrapolated)
 	c.flag(&s.converged)
 	depth := s.mixer.depth()
 	c.count(&depth)
@@ -99,7 +103,7 @@ func (r *Rounds) code(c *codec) {
 	c.floats(&s.opts.Scale, r.p, true)
 	c.floats(&s.point, size, false)
 	c.floats(&s.fallback, size, s.iterations == 0)
-	c.floats(&s.heading, size, true)
+	c.floats(&s.direction, size, true)
 	c.floats(&s.mixer.point, size, depth == 0)
 	c.floats(&s.mixer.residual, size, s.mixer.point == nil)
 	if c.reading {
@@ -120,6 +124,7 @@ func (r *Rounds) MarshalBinary() ([]byte, error) {
 }
 
 // UnmarshalBinary replaces r, which may be the zero value, by a stored state.
+// If the data are damaged or from a newer version, it fails and leaves r as it was.
 func (r *Rounds) UnmarshalBinary(data []byte) error {
 	stored, c := Rounds{solver: &solver{}}, codec{data: data, reading: true}
 	if stored.code(&c); !c.finished() {
@@ -127,7 +132,7 @@ func (r *Rounds) UnmarshalBinary(data []byte) error {
 	}
 	stored.solver.opts.Rho = stored.rule
 	stored.sigma = linalg.NewMatrix(stored.p, stored.p)
-	if _, err := stored.solver.opts.complete(stored.p); err != nil || !stored.factorizePoint() {
+	if _, err := stored.solver.opts.withDefaults(stored.p); err != nil || !stored.factorizePoint() {
 		return errEncoding
 	}
 	*r = stored
@@ -143,7 +148,7 @@ func (s *Sum) code(c *codec, packed *[]float64) {
 	c.floats(packed, len(s.rounds.solver.point), false)
 }
 
-// MarshalBinary returns the sum: about p²/2 numbers.
+// MarshalBinary returns the sum in binary form, which holds about p²/2 numbers.
 func (s *Sum) MarshalBinary() ([]byte, error) {
 	var c codec
 	packed := make([]float64, len(s.rounds.solver.point))

@@ -24,10 +24,10 @@ func LedoitWolf(x mat.Matrix, opts Options) (*Estimate, error) {
 // ledoitWolfWeight is the variance of S over its squared distance from the target.
 func ledoitWolfWeight(m moments) float64 {
 	t := m.traceSquare()
-	return share(m.p*m.p*m.concentration()-t/m.n, t-m.p)
+	return clampedRatio(m.p*m.p*m.concentration()-t/m.n, t-m.p)
 }
 
-// OAS is [LedoitWolf] at the oracle-approximating r for Gaussian rows,
+// OAS returns the estimate of [LedoitWolf] at the oracle-approximating r for Gaussian rows,
 //
 //	r = min(1, [(1−2/p)tr S² + tr²S] / [(n+1−2/p)(tr S² − tr²S/p)]).
 //
@@ -35,23 +35,24 @@ func ledoitWolfWeight(m moments) float64 {
 func OAS(x mat.Matrix, opts Options) (*Estimate, error) {
 	return shrunkSample(x, opts, func(m moments) float64 {
 		n, p, t := m.n, m.p, m.traceSquare()
-		return share((1-2/p)*t+p*p, (n+1-2/p)*(t-p))
+		return clampedRatio((1-2/p)*t+p*p, (n+1-2/p)*(t-p))
 	})
 }
 
-// GaussianOracle is [LedoitWolf] at the best r for Gaussian rows of the true covariance Σ,
+// GaussianOracle returns the estimate of [LedoitWolf] at the best r for Gaussian
+// rows of the true covariance Σ,
 //
 //	r = [(1−2/p)tr Σ² + tr²Σ] / [(n+1−2/p)tr Σ² + (1−n/p)tr²Σ].
 func GaussianOracle(x mat.Matrix, truth mat.Symmetric, opts Options) (*Estimate, error) {
 	opts.Rho = OracleRho(truth)
 	return shrunkSample(x, opts, func(m moments) float64 {
 		n, p, t := m.n, m.p, opts.Rho.value
-		return share((1-2/p)*t+p*p, (n+1-2/p)*t+(1-n/p)*p*p)
+		return clampedRatio((1-2/p)*t+p*p, (n+1-2/p)*t+(1-n/p)*p*p)
 	})
 }
 
-// share returns part/whole, kept within [0, 1].
-func share(part, whole float64) float64 {
+// clampedRatio returns part/whole, kept within [0, 1].
+func clampedRatio(part, whole float64) float64 {
 	if whole <= 0 {
 		return 1
 	}
@@ -63,7 +64,7 @@ type sampleScatter struct {
 	scatter
 	rows    *unitRows
 	moments moments // zero rows count in its n
-	longest float64 // the log of the length that has the weight 1
+	longest float64 // the log of the longest row's length; that row has the weight 1
 }
 
 func newSampleScatter(data table) (*sampleScatter, error) {
@@ -77,10 +78,11 @@ func newSampleScatter(data table) (*sampleScatter, error) {
 	}
 	longest := rows.scales[floats.MaxIdx(w)]
 	for i, scale := range rows.scales {
-		ratio := longest.rest / scale.rest * (longest.power / scale.power)
+		ratio := longest.factor / scale.factor * (longest.power / scale.power)
 		w[i] = ratio * ratio
 	}
-	s := &sampleScatter{scatter: newScatter(rows, rows.count() < rows.Cols), rows: rows, longest: longest.logLength()}
+	scatter := newScatter(rows, rows.count() < rows.Cols)
+	s := &sampleScatter{scatter: scatter, rows: rows, longest: longest.logLength()}
 	s.moments = s.weigh(w)
 	s.moments.n = float64(data.Rows)
 	return s, nil
@@ -112,7 +114,7 @@ func shrunkSample(x mat.Matrix, opts Options, identityWeight func(moments) float
 	default:
 		basis, err := weightedRoot(dense, r/m.scatterScale(r))
 		if err == nil {
-			e.Covariance, e.Condition = fromRoot(basis.Matrix, data.frame), basis.condition
+			e.Covariance, e.Condition = fromRoot(basis.Matrix, data.standardizer), basis.condition
 			break
 		}
 		dense.weigh(dense.w)

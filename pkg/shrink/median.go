@@ -14,7 +14,7 @@ import (
 type metricFit func(about table) (*Estimate, error)
 
 // geometricMedian returns the centre from which the directions of the rows add
-// up to zero, starting at data's. With a nil fit distances are Euclidean.
+// up to zero, starting at data.center. With a nil fit distances are Euclidean.
 func geometricMedian(data table, opts Options, fit metricFit) ([]float64, error) {
 	// The state is the move from the start, so that a large offset costs no digits.
 	start := data.center
@@ -22,26 +22,27 @@ func geometricMedian(data table, opts Options, fit metricFit) ([]float64, error)
 	s.fast = s.plain
 	for !solver.converged {
 		data.center = floats.AddTo(make([]float64, data.Cols), start, solver.point)
-		pull, err := pullOn(data, fit)
+		next, err := weiszfeld(data, fit)
 		if err != nil {
 			return nil, err
 		}
-		// Steps only creep up on a centre that is itself a row, so try the nearest.
-		if pull.nearestShare > 0.5 {
+		// The iteration converges slowly to a centre that is itself a row, so test the nearest row directly.
+		if next.nearestFraction > 0.5 {
 			atRow := data
-			atRow.center = slices.Clone(data.Row(pull.nearest))
-			if there, err := pullOn(atRow, fit); err == nil && there.size == 0 {
+			atRow.center = slices.Clone(data.Row(next.nearest))
+			if there, err := weiszfeld(atRow, fit); err == nil && there.size == 0 {
 				return atRow.center, nil
 			}
-			// A row that drops out of the metric can repel the centre that it has just drawn in.
-			if fit != nil && pull.nearestShare > 1-1e-6 && solver.iterations > 0 {
+			// A row at the centre has no direction, and drops out of the fit. That
+			// changes the metric, which can push the centre away again without end.
+			if fit != nil && next.nearestFraction > 1-1e-6 && solver.iterations > 0 {
 				return atRow.center, nil
 			}
 		}
-		floats.AddTo(s.plain, solver.point, pull.move)
-		copy(s.residual, pull.relativeMove)
-		s.size, s.norm = pull.size, pull.norm
-		if floats.Equal(data.center, floats.AddTo(pull.move, data.center, pull.move)) {
+		floats.AddTo(s.plain, solver.point, next.move)
+		copy(s.residual, next.relativeMove)
+		s.size, s.norm = next.size, next.norm
+		if floats.Equal(data.center, floats.AddTo(next.move, data.center, next.move)) {
 			return data.center, nil // the move is below the centre's last digit
 		}
 		if err := solver.advance(s); err != nil {
@@ -51,22 +52,22 @@ func geometricMedian(data table, opts Options, fit metricFit) ([]float64, error)
 	return floats.AddTo(make([]float64, data.Cols), start, solver.point), nil
 }
 
-// A pull is one step of Weiszfeld's iteration, with Vardi and Zhang's allowance
-// for rows that lie at the centre.
-type pull struct {
-	move         []float64 // in the data's units
-	relativeMove []float64 // in those of the scale and a typical distance
-	size         float64
-	norm         func(move []float64) float64
-	nearest      int     // the nearest row that is not at the centre
-	nearestShare float64 // the share of the weight on it and its duplicates
+// A weiszfeldStep is one step of Weiszfeld's iteration, with Vardi and Zhang's
+// correction for rows that lie at the centre.
+type weiszfeldStep struct {
+	move            []float64 // in the data's units
+	relativeMove    []float64 // divided by the scale, and by the median distance of the rows
+	size            float64
+	norm            func(move []float64) float64
+	nearest         int     // the nearest row that is not at the centre
+	nearestFraction float64 // the fraction of the weight on it and its duplicates
 }
 
-func pullOn(data table, fit metricFit) (pull, error) {
+func weiszfeld(data table, fit metricFit) (weiszfeldStep, error) {
 	p := data.Cols
-	rows, err := data.measure(false)
+	rows, err := data.findUnitScales(false)
 	if err != nil || rows.count() == 0 {
-		return pull{move: make([]float64, p), relativeMove: make([]float64, p)}, err
+		return weiszfeldStep{move: make([]float64, p), relativeMove: make([]float64, p)}, err
 	}
 	q := ones(rows.count())
 	length := func(y []float64) float64 { return floats.Norm(y, 2) }
@@ -76,11 +77,11 @@ func pullOn(data table, fit metricFit) (pull, error) {
 			err = estimate.quadratic(q, rows.load)
 		}
 		if err != nil {
-			return pull{}, err
+			return weiszfeldStep{}, err
 		}
 		length = func(y []float64) float64 {
 			squared := []float64{0}
-			_ = estimate.quadratic(squared, func(to []float64, _ int) { copy(to, y) }) // it has just worked
+			_ = estimate.quadratic(squared, func(to []float64, _ int) { copy(to, y) }) // the same call succeeded above
 			return math.Sqrt(max(0, squared[0]))
 		}
 	}
@@ -89,11 +90,12 @@ func pullOn(data table, fit metricFit) (pull, error) {
 	for i, scale := range rows.scales {
 		rows.load(s, i)
 		floats.AddScaled(resultant, 1/math.Sqrt(q[i]), s)
-		weights[i] = min(scale.power*scale.rest/math.Sqrt(q[i]), 1e290) // 1/distance
+		weights[i] = min(scale.power*scale.factor/math.Sqrt(q[i]), 1e290) // 1/distance
 	}
 	nearest, weight := floats.MaxIdx(weights), order.Sum(weights)
 	duplicates := floats.Count(func(w float64) bool { return w == weights[nearest] }, weights)
-	result := pull{nearest: rows.index[nearest], nearestShare: float64(duplicates) * weights[nearest] / weight}
+	result := weiszfeldStep{nearest: rows.index[nearest]}
+	result.nearestFraction = float64(duplicates) * weights[nearest] / weight
 
 	damping := 1.0
 	if atCenter := float64(data.Rows - rows.count()); atCenter > 0 {
@@ -107,7 +109,7 @@ func pullOn(data table, fit metricFit) (pull, error) {
 		floats.Mul(result.move, data.scale)
 	}
 	result.norm = func(move []float64) float64 {
-		frame{scale: data.scale}.apply(move, move, 0)
+		standardizer{scale: data.scale}.apply(move, move, 0)
 		floats.Scale(typicalWeight, move)
 		return length(move)
 	}

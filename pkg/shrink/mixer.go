@@ -7,11 +7,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// A mixer does Anderson's acceleration: of the latest points it returns the
-// affine combination whose residuals, combined alike, are smallest.
+// A mixer does Anderson acceleration. It finds the affine combination of the
+// latest residuals that is smallest, and returns that combination of their points.
 type mixer struct {
 	point, residual []float64
-	// The differences between successive ones, oldest first.
+	// These are the differences between successive points and residuals, oldest first.
 	points, residuals [][]float64
 	mixed             []float64
 }
@@ -28,8 +28,8 @@ func (m *mixer) mix(point, residual []float64) []float64 {
 	}
 	m.point, m.residual = append(m.point[:0], point...), append(m.residual[:0], residual...)
 	m.mixed = append(m.mixed[:0], point...)
-	for i, share := range m.leastSquares() {
-		floats.AddScaled(m.mixed, -share, m.points[i])
+	for i, coefficient := range m.leastSquares() {
+		floats.AddScaled(m.mixed, -coefficient, m.points[i])
 	}
 	return m.mixed
 }
@@ -49,9 +49,9 @@ func (m *mixer) leastSquares() []float64 {
 	if k == 0 {
 		return nil
 	}
-	normal, shares := mat.NewSymDense(k, nil), make([]float64, k)
+	normal, coefficients := mat.NewSymDense(k, nil), make([]float64, k)
 	for i, difference := range m.residuals {
-		shares[i] = floats.Dot(difference, m.residual)
+		coefficients[i] = floats.Dot(difference, m.residual)
 		for j, other := range m.residuals[:i] {
 			normal.SetSym(j, i, floats.Dot(difference, other))
 		}
@@ -62,6 +62,6 @@ func (m *mixer) leastSquares() []float64 {
 	if !ok {
 		return nil
 	}
-	lapack64.Potrs(triangle, blas64.General{Rows: k, Cols: 1, Stride: 1, Data: shares})
-	return shares
+	lapack64.Potrs(triangle, blas64.General{Rows: k, Cols: 1, Stride: 1, Data: coefficients})
+	return coefficients
 }

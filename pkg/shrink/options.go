@@ -13,7 +13,7 @@ import (
 
 // Options control a fit. The zero value computes what the paper defines.
 type Options struct {
-	// Rho chooses ρ, for Tyler, Rho and Rounds.
+	// Rho chooses ρ, for Tyler, Rho and Rounds. The other estimators do not use it.
 	Rho Rule
 	// Center and Scale, each nil or of length p, make the fit see the rows
 	// (xᵢ − Center)/Scale. The estimate is still in the data's own units.
@@ -28,8 +28,8 @@ type Options struct {
 	Progress func(iteration int)
 }
 
-// complete checks the options for p features, and fills in the defaults.
-func (o Options) complete(p int) (Options, error) {
+// withDefaults checks the options for p features, and fills in the defaults.
+func (o Options) withDefaults(p int) (Options, error) {
 	o.Tol, o.MaxIter = cmp.Or(o.Tol, defaults.Tol), cmp.Or(o.MaxIter, defaults.MaxIter)
 	if !(o.Tol > 0) || o.MaxIter < 0 {
 		return o, fmt.Errorf("the tolerance (%g) and the iteration limit (%d) must be positive", o.Tol, o.MaxIter)
@@ -37,17 +37,17 @@ func (o Options) complete(p int) (Options, error) {
 	if err := o.Rho.check(p); err != nil {
 		return o, err
 	}
-	return o, o.frame().check(p)
+	return o, o.standardizer().check(p)
 }
 
-func (o Options) frame() frame { return frame{o.Center, o.Scale} }
+func (o Options) standardizer() standardizer { return standardizer{o.Center, o.Scale} }
 
-// A frame maps a row x to y = (x − center)/scale. Either may be nil.
-type frame struct {
+// A standardizer maps a row x to y = (x − center)/scale. Either may be nil.
+type standardizer struct {
 	center, scale []float64
 }
 
-func (f frame) check(p int) error {
+func (f standardizer) check(p int) error {
 	if f.center != nil && len(f.center) != p || f.scale != nil && len(f.scale) != p {
 		return fmt.Errorf("the centre or the scale does not have %d features", p)
 	}
@@ -64,10 +64,11 @@ func (f frame) check(p int) error {
 	return nil
 }
 
-func (f frame) isIdentity() bool { return f.center == nil && f.scale == nil }
+func (f standardizer) isIdentity() bool { return f.center == nil && f.scale == nil }
 
-// apply sets y to the image of x, a row's features from column first on.
-func (f frame) apply(y, x []float64, first int) {
+// apply sets y to x after centring and scaling. x holds the part of a row that
+// starts at column first.
+func (f standardizer) apply(y, x []float64, first int) {
 	y = y[:copy(y, x)]
 	if f.center != nil {
 		floats.Sub(y, f.center[first:first+len(y)])
@@ -77,4 +78,6 @@ func (f frame) apply(y, x []float64, first int) {
 	}
 }
 
-func (f frame) clone() frame { return frame{slices.Clone(f.center), slices.Clone(f.scale)} }
+func (f standardizer) clone() standardizer {
+	return standardizer{slices.Clone(f.center), slices.Clone(f.scale)}
+}

@@ -29,7 +29,7 @@ type Rule struct {
 
 type ruleKind int
 
-// Rounds stores these numbers.
+// These numbers are part of the stored form of Rounds, so they must not change.
 const (
 	paperRule ruleKind = iota
 	fixedRule
@@ -38,22 +38,24 @@ const (
 	ledoitWolfRule
 )
 
-// FixedRho is the rule that gives rho, which must lie in [0, 1]. At 0 the
+// FixedRho returns the rule that gives rho, which must lie in [0, 1]. At 0 the
 // estimator is Tyler's maximum-likelihood one.
 func FixedRho(rho float64) Rule { return Rule{kind: fixedRule, value: rho} }
 
-// LedoitWolfRho takes T from the [LedoitWolf] estimate of the rows.
+// LedoitWolfRho returns the rule that takes T from the [LedoitWolf] estimate of the rows.
 func LedoitWolfRho() Rule { return Rule{kind: ledoitWolfRule} }
 
-// OracleRho takes T from the true covariance, at any scale.
+// OracleRho returns the rule that takes T from the true covariance, which may
+// have any scale. A fit with it fails unless truth is p×p.
 func OracleRho(truth mat.Symmetric) Rule {
 	p := truth.SymmetricDim()
 	relativeNorm := float64(p) * mat.Norm(truth, 2) / mat.Trace(truth)
 	return Rule{kind: oracleRule, value: relativeNorm * relativeNorm, p: p}
 }
 
-// CalibratedRho mends the paper's rule for small n. It takes the bias out of T,
-// and gives the identity the weight ρ(T) after normalising rather than before.
+// CalibratedRho returns a rule that corrects the paper's for small n. It removes
+// the bias of T, and gives the identity the weight ρ(T) after the trace is
+// normalised rather than before.
 // With weights wᵢ ∝ 1/qᵢ that sum to 1, each iteration sets
 //
 //	T = max(p, (tr W² − p² Σwᵢ²)/(1 − Σwᵢ²)),   α = ρ(T).
@@ -79,8 +81,9 @@ func sizeMismatch(matrix, features int) error {
 
 func (r Rule) unshrunk() bool { return r.kind == fixedRule && r.value == 0 }
 
-// resolve turns a rule into the ρ that it gives, from the moments at equal
-// weights, where W = R. The calibrated rule settles only with the fit.
+// resolve turns a rule into the fixed ρ that it gives, from the moments at equal
+// weights, where W = R. It leaves the calibrated rule as it is, because that
+// rule's ρ is known only at the end of the fit.
 func (r Rule) resolve(equal moments) Rule {
 	switch r.kind {
 	case paperRule:
@@ -105,18 +108,19 @@ func Rho(x mat.Matrix, opts Options) (float64, error) {
 		}
 		return estimate.Rho, nil
 	}
-	if opts.Rho, err = settleLedoitWolf(data, opts.Rho); err != nil {
+	if opts.Rho, err = resolveLedoitWolf(data, opts.Rho); err != nil {
 		return 0, err
 	}
-	equal, err := data.equalMoments()
+	equal, err := data.unweightedMoments()
 	if err != nil {
 		return 0, err
 	}
 	return opts.Rho.resolve(equal).value, nil
 }
 
-// settleLedoitWolf settles the one rule that needs the rows' lengths.
-func settleLedoitWolf(data table, rule Rule) (Rule, error) {
+// resolveLedoitWolf resolves the one rule that needs the lengths of the rows as
+// well as their directions.
+func resolveLedoitWolf(data table, rule Rule) (Rule, error) {
 	if rule.kind != ledoitWolfRule {
 		return rule, nil
 	}

@@ -4,38 +4,40 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tylerkit/tylerkit/internal/base/linalg"
 )
 
-// Rounds is [Tyler] for rows that are never in memory at once. An iteration is a
-// sum over the rows, so in each round the caller adds every row to a [Sum] from
-// NewSum, in any pieces and on any machines, and gives the total to Advance. The
-// state is about ten p×p matrices, whatever the number of rows.
+// Rounds computes the [Tyler] estimate of rows that are never all in memory. Each
+// iteration, or round, is a sum over the rows: the caller adds every row to a
+// [Sum] from NewSum, in any pieces and on any machines, and gives the total to
+// Advance. The state is about ten p×p matrices, whatever the number of rows.
 //
 // It takes few rounds when n is many times p. It cannot use [LedoitWolfRho], and
 // at ρ = 0 it needs columns that are neither nearly dependent nor 1e5 apart in
 // scale; where the solution is not unique, it returns one.
 type Rounds struct {
 	p      int
-	rule   Rule    // settled after the first round
+	rule   Rule    // resolved after the first round
 	solver *solver // its point is the lower triangle of Σ
-	rows   int     // in the first round
+	rows   int     // the number summed in the first round
 
-	sigma   linalg.Matrix // holds the factor of the point
+	sigma   linalg.Matrix // holds the Cholesky factor of the solver's point
 	factor  linalg.Factor
 	step    *step
 	squares [2]linalg.Matrix // scratch
 }
 
-// NewRounds starts a fit of p features from Σ = I.
+// NewRounds starts a fit of p features from Σ = I. It fails if p is less than 1,
+// if the options are not valid, or if the rule is [LedoitWolfRho].
 func NewRounds(p int, opts Options) (*Rounds, error) {
 	if p < 1 {
 		return nil, errors.New("a fit needs at least one feature")
 	}
-	opts, err := opts.complete(p)
+	opts, err := opts.withDefaults(p)
 	if err != nil {
 		return nil, err
 	}
@@ -46,9 +48,9 @@ func NewRounds(p int, opts Options) (*Rounds, error) {
 }
 
 func newRounds(p int, opts Options) *Rounds {
-	own := opts.frame().clone()
-	opts.Center, opts.Scale = own.center, own.scale
-	r := &Rounds{p: p, rule: opts.Rho, solver: newSolver(make([]float64, p*(p+1)/2), opts), sigma: linalg.NewMatrix(p, p)}
+	opts.Center, opts.Scale = slices.Clone(opts.Center), slices.Clone(opts.Scale)
+	r := &Rounds{p: p, rule: opts.Rho, sigma: linalg.NewMatrix(p, p)}
+	r.solver = newSolver(make([]float64, p*(p+1)/2), opts)
 	r.sigma.ScaleAndShift(1, 1)
 	r.sigma.Pack(r.solver.point)
 	return r
@@ -57,7 +59,7 @@ func newRounds(p int, opts Options) *Rounds {
 // Round returns the number of rounds that are finished. Sums belong to one round.
 func (r *Rounds) Round() int { return r.solver.iterations }
 
-// atIdentity reports whether there is nothing to solve with yet.
+// atIdentity reports whether Σ is still I, so that rows need no solve with it.
 func (r *Rounds) atIdentity() bool { return r.Round() == 0 }
 
 // Rho returns the ρ that the rule gives, from the sum of the first round. It
@@ -71,7 +73,9 @@ func (r *Rounds) Rho(first *Sum) (rho float64, known bool, err error) {
 }
 
 // Advance ends a round, given the sum over all rows, which it overwrites. It
-// returns the estimate once the fit has converged, and before that nil.
+// returns the estimate once the fit has converged, and nil before that. It fails
+// as [Tyler] does, and also if the sum belongs to another fit or round, or has
+// another number of rows than the first round's.
 func (r *Rounds) Advance(sum *Sum) (*Estimate, error) {
 	estimate, err := r.advance(sum)
 	if estimate != nil && r.rule.mayHaveNoSolution(r.p) {
@@ -112,7 +116,7 @@ func (r *Rounds) advance(sum *Sum) (*Estimate, error) {
 	}
 	matrix := linalg.NewMatrix(r.p, r.p)
 	matrix.Unpack(r.solver.point)
-	covariance := &Covariance{p: r.p, frame: r.solver.opts.frame(), matrix: matrix}
+	covariance := &Covariance{p: r.p, standardizer: r.solver.opts.standardizer(), matrix: matrix}
 	return shrunk.estimate(covariance, sum.rows, r.Round()), nil
 }
 
@@ -127,7 +131,8 @@ func (r *Rounds) accept(sum *Sum) (moments, error) {
 	case sum.rounds != r || sum.round != r.Round():
 		return moments{}, errors.New("the sum belongs to another fit or round")
 	case sum.rows != r.rows:
-		return moments{}, fmt.Errorf("round %d summed %d rows, and the first %d: the data changed during the fit", r.Round()+1, sum.rows, r.rows)
+		return moments{}, fmt.Errorf("round %d summed %d rows, and the first %d: the data changed during the fit",
+			r.Round()+1, sum.rows, r.rows)
 	}
 	m, err := sum.moments()
 	if err == nil && r.rule.mayHaveNoSolution(r.p) {
@@ -136,9 +141,9 @@ func (r *Rounds) accept(sum *Sum) (moments, error) {
 	return m, err
 }
 
-// keepPositiveDefinite factorises the new point. Mixing can overshoot the cone
-// of such matrices; the point is then drawn back toward the plain step, which
-// costs no round.
+// keepPositiveDefinite factorises the new point. Anderson mixing can overshoot to
+// a matrix that is not positive definite. The point is then moved back toward
+// the plain step, which needs no further pass over the rows.
 func (r *Rounds) keepPositiveDefinite() error {
 	if r.factorizePoint() {
 		return nil
@@ -150,17 +155,17 @@ func (r *Rounds) keepPositiveDefinite() error {
 		floats.Scale(0.5, s.point)
 		return r.factorizePoint()
 	}
-	for tries := 0; s.guessed && tries < 8; tries++ {
+	for tries := 0; s.extrapolated && tries < 8; tries++ {
 		if halve() {
-			if halve() { // to keep clear of the edge
+			if halve() { // once more, so that Σ is not nearly singular
 				return nil
 			}
 			break
 		}
 	}
 	for {
-		s.iterations--
-		if err := s.retreat(); err != nil || r.factorizePoint() {
+		s.iterations-- // backtrack counts an iteration, but no round has passed
+		if err := s.backtrack(); err != nil || r.factorizePoint() {
 			return err
 		}
 	}

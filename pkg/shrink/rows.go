@@ -12,11 +12,11 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
-// A table is the caller's matrix seen through a frame. Rows are mapped as they
-// are read, so that a fit needs no copy of the data.
+// A table is the caller's matrix with a centre and a scale. They are applied to
+// each row as it is read, so that a fit needs no copy of the data.
 type table struct {
 	linalg.Matrix
-	frame
+	standardizer
 }
 
 func view(x mat.Matrix) linalg.Matrix {
@@ -32,8 +32,8 @@ func prepare(x mat.Matrix, opts Options) (table, Options, error) {
 	if n == 0 || p == 0 {
 		return table{}, opts, errors.New("the matrix of rows is empty")
 	}
-	opts, err := opts.complete(p)
-	return table{view(x), opts.frame()}, opts, err
+	opts, err := opts.withDefaults(p)
+	return table{view(x), opts.standardizer()}, opts, err
 }
 
 func (t table) load(y []float64, i int) { t.apply(y, t.Row(i), 0) }
@@ -41,17 +41,17 @@ func (t table) load(y []float64, i int) { t.apply(y, t.Row(i), 0) }
 // A unitScale takes a row to unit length. It is two factors because the square
 // of a length such as 1e200 is not a float64.
 type unitScale struct {
-	power float64 // of two; 1 for all but extreme rows
-	rest  float64 // 0 for a zero row, NaN for one that is not finite
+	power  float64 // a power of two, which is 1 unless the row is huge or tiny
+	factor float64 // 0 for a zero row, NaN for one that is not finite
 }
 
-// ordinary reports whether a sum of squares is clear of overflow and underflow.
-func ordinary(squares float64) bool { return 1e-200 < squares && squares < 1e200 }
+// inSafeRange reports whether a sum of squares is clear of overflow and underflow.
+func inSafeRange(squares float64) bool { return 1e-200 < squares && squares < 1e200 }
 
 // toUnit scales y to unit length, unless it is zero or not finite.
 func toUnit(y []float64) unitScale {
 	u, squares := unitScale{power: 1}, floats.Dot(y, y)
-	if !ordinary(squares) {
+	if !inSafeRange(squares) {
 		largest := floats.Norm(y, math.Inf(1))
 		if math.IsNaN(squares) || math.IsInf(largest, 0) {
 			return unitScale{1, math.NaN()}
@@ -64,8 +64,8 @@ func toUnit(y []float64) unitScale {
 		floats.Scale(u.power, y)
 		squares = floats.Dot(y, y)
 	}
-	u.rest = 1 / math.Sqrt(squares)
-	floats.Scale(u.rest, y)
+	u.factor = 1 / math.Sqrt(squares)
+	floats.Scale(u.factor, y)
 	return u
 }
 
@@ -73,19 +73,20 @@ func (u unitScale) apply(y []float64) {
 	if u.power != 1 {
 		floats.Scale(u.power, y)
 	}
-	floats.Scale(u.rest, y)
+	floats.Scale(u.factor, y)
 }
 
-func (u unitScale) logLength() float64 { return -math.Log(u.power) - math.Log(u.rest) }
+func (u unitScale) logLength() float64 { return -math.Log(u.power) - math.Log(u.factor) }
 
 // Normalize replaces each row of x by its unit vector sᵢ, after opts.Center and
-// opts.Scale, and returns the numbers of the rows that are not zero.
+// opts.Scale, and returns the indices of the rows that are not zero. It fails
+// with [ErrNotFinite], and then leaves x overwritten.
 func Normalize(x *mat.Dense, opts Options) (nonzero []int, err error) {
 	data, _, err := prepare(x, opts)
 	if err != nil {
 		return nil, err
 	}
-	rows, err := data.measure(true)
+	rows, err := data.findUnitScales(true)
 	if err != nil {
 		return nil, err
 	}
@@ -100,14 +101,16 @@ type unitRows struct {
 }
 
 func (t table) unitRows() (*unitRows, error) {
-	rows, err := t.measure(false)
+	rows, err := t.findUnitScales(false)
 	if err == nil && rows.count() == 0 {
 		return nil, ErrNoRows
 	}
 	return rows, err
 }
 
-func (t table) measure(overwrite bool) (*unitRows, error) {
+// findUnitScales finds the scale that takes each row to unit length. With
+// overwrite it also replaces the rows by their unit vectors.
+func (t table) findUnitScales(overwrite bool) (*unitRows, error) {
 	scales := make([]unitScale, t.Rows)
 	parallel.Ranges(t.Rows, 1+1<<17/t.Cols, func(_, lo, hi int) {
 		y := make([]float64, t.Cols)
@@ -121,10 +124,10 @@ func (t table) measure(overwrite bool) (*unitRows, error) {
 	})
 	rows := &unitRows{table: t, index: make([]int, 0, t.Rows), scales: scales[:0]}
 	for i, scale := range scales {
-		if math.IsNaN(scale.rest) {
+		if math.IsNaN(scale.factor) {
 			return nil, fmt.Errorf("%w: row %d", ErrNotFinite, i+1)
 		}
-		if scale.rest != 0 {
+		if scale.factor != 0 {
 			rows.index, rows.scales = append(rows.index, i), append(rows.scales, scale)
 		}
 	}

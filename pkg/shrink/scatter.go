@@ -10,15 +10,16 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
-// A scatter is Σ wᵢsᵢsᵢᵀ, in one of two forms. Each call of weigh may be
-// followed by one call of another method, which adds the identity: Σ = (1−α)W + αI.
+// A scatter is Σ wᵢsᵢsᵢᵀ, held as a p×p matrix or through the n×n Gram matrix.
+// The methods other than weigh form Σ = (1−α)W + αI in place, so only one of them
+// may be called after each call of weigh.
 type scatter interface {
 	// weigh sets the weights, and keeps w.
 	weigh(w []float64) moments
-	// leverages sets hᵢ = βwᵢ·sᵢᵀΣ⁻¹sᵢ and rest = 1 − h, and reports whether Σ
-	// is positive definite.
-	leverages(alpha float64, h, rest []float64) bool
-	// covariance returns Σ, and ends the scatter's use.
+	// leverages sets hᵢ = βwᵢ·sᵢᵀΣ⁻¹sᵢ and complement = 1 − h, and reports
+	// whether Σ is positive definite.
+	leverages(alpha float64, h, complement []float64) bool
+	// covariance returns Σ, after which the scatter must not be used.
 	covariance(alpha float64) *Covariance
 }
 
@@ -31,7 +32,7 @@ func newScatter(rows *unitRows, gram bool) scatter {
 	return newDenseScatter(rows)
 }
 
-// weighted is what both forms keep.
+// weighted holds the fields that both forms of scatter share.
 type weighted struct {
 	rows    *unitRows
 	w       []float64
@@ -72,7 +73,7 @@ func (s *denseScatter) weigh(w []float64) moments {
 	return s.setWeights(w, s.matrix.SquaredNorm())
 }
 
-func (s *denseScatter) leverages(alpha float64, h, rest []float64) bool {
+func (s *denseScatter) leverages(alpha float64, h, complement []float64) bool {
 	beta := s.moments.scatterScale(alpha)
 	s.matrix.ScaleAndShift(beta, alpha)
 	if !factorize(&s.factor, s.matrix, alpha == 0) {
@@ -83,14 +84,14 @@ func (s *denseScatter) leverages(alpha float64, h, rest []float64) bool {
 	})
 	for i, q := range h {
 		h[i] = beta * s.w[i] * q
-		rest[i] = 1 - h[i]
+		complement[i] = 1 - h[i]
 	}
 	return true
 }
 
 func (s *denseScatter) covariance(alpha float64) *Covariance {
 	s.matrix.ScaleAndShift(s.moments.scatterScale(alpha), alpha)
-	return &Covariance{p: s.matrix.Cols, frame: s.rows.clone(), matrix: s.matrix}
+	return &Covariance{p: s.matrix.Cols, standardizer: s.rows.clone(), matrix: s.matrix}
 }
 
 // solveLengths sets q[i] to yᵀ(LLᵀ)⁻¹y for the rows y that load gives, from first on.
@@ -160,7 +161,7 @@ func (s *gramScatter) weigh(w []float64) moments {
 	return s.setWeights(w, squaredNorm)
 }
 
-func (s *gramScatter) leverages(alpha float64, h, rest []float64) bool {
+func (s *gramScatter) leverages(alpha float64, h, complement []float64) bool {
 	if s.k.Data == nil {
 		s.k = linalg.NewMatrix(len(h), len(h))
 	}
@@ -179,8 +180,8 @@ func (s *gramScatter) leverages(alpha float64, h, rest []float64) bool {
 		block := s.scratch.get(worker, hi-lo)
 		s.factor.InverseTransposed(block, lo)
 		for i := lo; i < hi; i++ {
-			rest[i] = alpha * squaredLength(block.Row(i - lo)[i:])
-			h[i] = 1 - rest[i]
+			complement[i] = alpha * squaredLength(block.Row(i - lo)[i:])
+			h[i] = 1 - complement[i]
 		}
 	})
 	return true
@@ -194,5 +195,5 @@ func (s *gramScatter) covariance(alpha float64) *Covariance {
 			floats.Scale(math.Sqrt(beta*s.w[i]), loadings.Row(i))
 		}
 	})
-	return &Covariance{p: loadings.Cols, frame: s.rows.clone(), loadings: loadings, ridge: alpha}
+	return &Covariance{p: loadings.Cols, standardizer: s.rows.clone(), loadings: loadings, ridge: alpha}
 }

@@ -13,7 +13,8 @@ import (
 
 // Scores returns yᵀΣ⁻¹y for each row x, where y = (x − Center)/Scale: the paper's
 // test statistic. A score too large for a float64 is math.MaxFloat64. A row's
-// score does not depend on the rows beside it.
+// score does not depend on the rows beside it. It fails with [ErrSingular] or
+// [ErrNotFinite], or if x does not have p columns.
 func (c *Covariance) Scores(x mat.Matrix) ([]float64, error) {
 	data, err := c.table(x)
 	if err != nil {
@@ -34,7 +35,8 @@ func (c *Covariance) Scores(x mat.Matrix) ([]float64, error) {
 	return scores, nil
 }
 
-// saturate maps what overflow leaves to the largest number.
+// saturate keeps a score within [0, math.MaxFloat64]. Overflow gives an infinity
+// or a NaN, and both become the largest number.
 func saturate(score float64) float64 {
 	if score <= math.MaxFloat64 {
 		return max(0, score)
@@ -43,13 +45,14 @@ func saturate(score float64) float64 {
 }
 
 // Terms returns the terms yⱼ(Σ⁻¹y)ⱼ of each row's score, one for each feature.
-// They add up to the score, and may be negative.
+// They add up to the score, and may be negative. It fails with [ErrSingular], or
+// if x does not have p columns.
 func (c *Covariance) Terms(x mat.Matrix) (*mat.Dense, error) {
 	data, err := c.table(x)
 	if err != nil {
 		return nil, err
 	}
-	if _, err := c.solver(); err != nil {
+	if _, err := c.factorization(); err != nil {
 		return nil, err
 	}
 	terms := mat.NewDense(data.Rows, c.p, nil)
@@ -65,7 +68,7 @@ func (c *Covariance) Terms(x mat.Matrix) (*mat.Dense, error) {
 			c.regress(solution, y)
 			divisor = c.ridge
 		} else {
-			linalg.Mul(solution, y, c.solverInverse())
+			linalg.Mul(solution, y, c.factorInverse())
 		}
 		for i := range y.Rows {
 			floats.Scale(1/divisor, floats.MulTo(terms.RawRowView(lo+i), y.Row(i), solution.Row(i)))
@@ -79,11 +82,11 @@ func (c *Covariance) table(x mat.Matrix) (table, error) {
 	if err == nil && data.Cols != c.p {
 		err = sizeMismatch(c.p, data.Cols)
 	}
-	data.frame = c.frame
+	data.standardizer = c.standardizer
 	return data, err
 }
 
-func (c *Covariance) solverInverse() linalg.Matrix {
+func (c *Covariance) factorInverse() linalg.Matrix {
 	c.inverseOnce.Do(func() { c.inverse = c.factor.Inverse() })
 	return c.inverse
 }
@@ -95,7 +98,7 @@ func (c *Covariance) blockRows(n int) int {
 
 // quadratic sets q[i] to yᵀΣ⁻¹y for the rows y that load gives.
 func (c *Covariance) quadratic(q []float64, load func(y []float64, i int)) error {
-	factor, err := c.solver()
+	factor, err := c.factorization()
 	if err != nil {
 		return err
 	}
@@ -136,7 +139,8 @@ func (c *Covariance) lowRankQuadratic(q []float64, y linalg.Matrix) {
 // project returns By for each row y.
 func (c *Covariance) project(y linalg.Matrix) linalg.Matrix {
 	k := c.loadings.Rows
-	columns, product, projections := linalg.NewMatrix(c.p, y.Rows), linalg.NewMatrix(k, y.Rows), linalg.NewMatrix(y.Rows, k)
+	columns, product := linalg.NewMatrix(c.p, y.Rows), linalg.NewMatrix(k, y.Rows)
+	projections := linalg.NewMatrix(y.Rows, k)
 	linalg.Transpose(columns, y)
 	linalg.Mul(product, c.loadings, columns)
 	linalg.Transpose(projections, product)
@@ -147,7 +151,7 @@ func (c *Covariance) project(y linalg.Matrix) linalg.Matrix {
 // which is ridge·Σ⁻¹y.
 func (c *Covariance) regress(residuals, y linalg.Matrix) (coefficients linalg.Matrix) {
 	coefficients = linalg.NewMatrix(y.Rows, c.loadings.Rows)
-	linalg.Mul(coefficients, c.project(y), c.solverInverse())
+	linalg.Mul(coefficients, c.project(y), c.factorInverse())
 	linalg.Mul(residuals, coefficients, c.loadings)
 	for i := range y.Rows {
 		floats.SubTo(residuals.Row(i), y.Row(i), residuals.Row(i))

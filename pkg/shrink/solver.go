@@ -21,35 +21,40 @@ func newStep(n int) *step {
 	return &step{plain: make([]float64, n), fast: make([]float64, n), residual: make([]float64, n)}
 }
 
-// A solver drives every iteration of this package. It takes fast steps, with
-// Anderson mixing. Nothing guarantees those, and their residual need not fall at
-// every step; so only when they break down, or stall for a while, it goes back
-// to the best point and takes a run of plain steps, each run twice as long as
-// the last.
+// A solver drives every fixed-point iteration of this package. It normally takes
+// fast steps, with Anderson mixing. Those are not certain to converge, and their
+// residual need not fall at every step. So when they break down, or stall for a
+// while, it backtracks to the best point so far and takes a run of plain steps.
+// Each such run is twice as long as the last.
 //
 // The usual cause of a stall is a long, even slope, as when many rows are equal.
-// So the first few runs gather momentum; later ones, without it, must converge.
+// The first few runs therefore use momentum. Later runs do not, so they are
+// certain to converge.
 type solver struct {
 	point      []float64 // where to evaluate next, or the result
 	converged  bool
 	iterations int
 
-	opts      Options
-	mixer     mixer
-	guessed   bool       // point is not a plain step from the one before
-	fallback  []float64  // the plain step from the best point, or from the last of a run
-	best      float64    // that point's size
-	sinceBest int        // iterations since
-	recent    [2]float64 // the sizes of the last two fast steps, latest first
-	retreats  int
-	runLeft   int
-	heading   []float64 // the sum of the residuals since the momentum was zero
+	opts           Options
+	mixer          mixer
+	extrapolated   bool       // point came from a fast step or momentum, not from a plain step
+	fallback       []float64  // the plain step from the best point, or from the last of a run
+	best           float64    // the size of the residual at that point
+	sinceBest      int        // the iterations since that point
+	recent         [2]float64 // the sizes of the last two fast steps, latest first
+	backtracks     int
+	plainStepsLeft int       // in the current run
+	direction      []float64 // the sum of the residuals since the momentum was zero
 }
 
 const (
-	patience     = 12
-	rounding     = 1e-14 // a residual that cannot be told from zero
-	momentumRuns = 7     // at ρ = 0, needing more shows that Σ is on its way to a singular matrix
+	// maxStalledSteps is how many fast steps may pass without a new best point.
+	maxStalledSteps = 12
+	// roundoff is the size of a residual that cannot be told from zero.
+	roundoff = 1e-14
+	// momentumRuns is how many runs of plain steps use momentum. At ρ = 0, a fit
+	// that needs more is on its way to a singular matrix.
+	momentumRuns = 7
 )
 
 func newSolver(start []float64, opts Options) *solver {
@@ -59,84 +64,87 @@ func newSolver(start []float64, opts Options) *solver {
 // advance moves to the next point.
 func (s *solver) advance(at *step) error {
 	if math.IsNaN(at.size) || math.IsInf(at.size, 0) {
-		return s.retreat()
+		return s.backtrack()
 	}
-	running := s.runLeft > 0
-	if running && at.size > s.opts.Tol {
+	inPlainRun := s.plainStepsLeft > 0
+	if inPlainRun && at.size > s.opts.Tol {
 		s.takePlainStep(at)
 	}
 	s.sinceBest++
-	if at.size < 0.9*s.best || running {
+	if at.size < 0.9*s.best || inPlainRun {
 		s.best, s.sinceBest = at.size, 0
 		s.fallback = append(s.fallback[:0], at.plain...)
 	}
 	switch {
-	case running && at.size > s.opts.Tol:
-	case s.sinceBest <= patience:
+	case inPlainRun && at.size > s.opts.Tol:
+	case s.sinceBest <= maxStalledSteps:
 		s.takeFastStep(at)
-	case s.best <= max(10*s.opts.Tol, 100*rounding) && !s.opts.Rho.unshrunk():
+	case s.best <= max(10*s.opts.Tol, 100*roundoff) && !s.opts.Rho.unshrunk():
 		copy(s.point, s.fallback) // rounding allows no better
 		s.converged = true
 	default:
-		return s.retreat()
+		return s.backtrack()
 	}
-	return s.count()
+	return s.endIteration()
 }
 
+// takePlainStep adds momentum for as long as the residuals keep their direction.
 func (s *solver) takePlainStep(at *step) {
-	s.runLeft--
+	s.plainStepsLeft--
 	copy(s.point, at.plain)
-	s.guessed = s.retreats <= momentumRuns && s.heading != nil && floats.Dot(s.heading, at.residual) > 0
-	if !s.guessed {
-		s.heading = append(s.heading[:0], at.residual...)
+	s.extrapolated = s.backtracks <= momentumRuns && s.direction != nil && floats.Dot(s.direction, at.residual) > 0
+	if !s.extrapolated {
+		s.direction = append(s.direction[:0], at.residual...)
 		return
 	}
-	floats.Add(s.heading, at.residual)
+	floats.Add(s.direction, at.residual)
 	floats.Scale(2, s.point)
 	floats.Sub(s.point, s.fallback)
 }
 
 func (s *solver) takeFastStep(at *step) {
-	s.guessed, s.runLeft = true, 0
+	s.extrapolated, s.plainStepsLeft = true, 0
 	next := s.mixer.mix(at.fast, at.residual)
 
-	// The new point is nearer than the old by about the recent rate. The mixed
-	// move counts too: a small residual alone can hide a long way to go, and it
-	// takes a few steps to tell.
+	// The error of the new point is about that of the old one times the recent
+	// rate of convergence. A small residual can hide a large error, so the mixed
+	// step must be small too, and the mixer needs a few steps to judge that.
 	rate := min(1, max(0.02, 2*at.size/s.recent[0], 2*s.recent[0]/s.recent[1]))
 	s.recent = [2]float64{at.size, s.recent[0]}
-	if s.converged = at.size <= rounding; !s.converged && s.mixer.depth() >= 2 && at.size*rate <= s.opts.Tol {
+	if s.converged = at.size <= roundoff; !s.converged && s.mixer.depth() >= 2 && at.size*rate <= s.opts.Tol {
 		floats.Sub(s.point, next)
 		s.converged = at.norm(s.point)*rate <= s.opts.Tol
 	}
-	if at.size <= rounding {
+	if at.size <= roundoff {
 		next = at.plain
 	}
 	copy(s.point, next)
 }
 
-// retreat leaves a point at which Σ is singular, or from which fast steps lead nowhere.
-func (s *solver) retreat() error {
-	s.retreats++
+// backtrack leaves a point at which Σ is singular, or from which fast steps lead nowhere.
+func (s *solver) backtrack() error {
+	s.backtracks++
 	switch unshrunk := s.opts.Rho.unshrunk(); {
-	case unshrunk && (!s.guessed || s.retreats > momentumRuns):
+	case unshrunk && (!s.extrapolated || s.backtracks > momentumRuns):
 		return errSubspace
-	case !s.guessed:
+	case !s.extrapolated:
 		return fmt.Errorf("%w to working precision: rho is too small for these rows", ErrSingular)
 	}
-	s.mixer, s.heading = mixer{}, nil
-	s.guessed, s.runLeft = false, 2<<min(s.retreats, 28)
+	s.mixer, s.direction = mixer{}, nil
+	s.extrapolated, s.plainStepsLeft = false, 2<<min(s.backtracks, 28)
 	copy(s.point, s.fallback)
-	return s.count()
+	return s.endIteration()
 }
 
-func (s *solver) count() error {
+// endIteration reports progress, and fails once the iteration limit is reached.
+func (s *solver) endIteration() error {
 	s.iterations++
 	if s.opts.Progress != nil {
 		s.opts.Progress(s.iterations)
 	}
 	if !s.converged && s.iterations >= s.opts.MaxIter {
-		return fmt.Errorf("%w by iteration %d: the residual is %.2g, against a tolerance of %.2g", ErrNoConvergence, s.iterations, s.best, s.opts.Tol)
+		return fmt.Errorf("%w by iteration %d: the residual is %.2g, against a tolerance of %.2g",
+			ErrNoConvergence, s.iterations, s.best, s.opts.Tol)
 	}
 	return nil
 }

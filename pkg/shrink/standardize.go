@@ -16,7 +16,7 @@ import (
 // A Centering is a way to find the centre of the rows.
 type Centering string
 
-// The centerings. The empty one is CenterNone.
+// These are the centerings. The empty string means CenterNone.
 const (
 	// CenterNone takes the centre to be zero, as the paper does.
 	CenterNone Centering = "none"
@@ -26,30 +26,33 @@ const (
 	CenterMean Centering = "mean"
 	// CenterSpatial takes the point with the least sum of distances to the rows.
 	CenterSpatial Centering = "spatial"
-	// CenterJoint is Hettmansperger and Randles': the spatial median in the
-	// metric of the Tyler estimate about that same centre. It costs tens of fits.
+	// CenterJoint takes the spatial median in the metric of the Tyler estimate
+	// about that same centre (Hettmansperger and Randles). It costs tens of fits.
 	CenterJoint Centering = "joint"
 )
 
 // A Scaling is a way to find the units of the columns.
 type Scaling string
 
-// The scalings. The empty one is ScaleNone.
+// These are the scalings. The empty string means ScaleNone.
 const (
 	// ScaleNone leaves the columns in their own units, as the paper does.
 	ScaleNone Scaling = "none"
-	// ScaleMAD takes 1.4826 times the median absolute deviation from the centre;
-	// where that is 0, 1.2533 times the mean one; and where that is 0 too, 1.
+	// ScaleMAD takes 1.4826 times the median absolute deviation from the centre.
+	// Where that is 0 it takes 1.2533 times the mean absolute deviation, and where
+	// that is 0 too, it takes 1.
 	ScaleMAD Scaling = "mad"
 )
 
 // Standardize returns opts with Center and Scale set from the rows of x. The
-// other options govern the fits of CenterJoint. With ScaleMAD the spatial median
-// is found in the units of the deviations from the columns' medians, and the
-// joint centre keeps the scale of the spatial median.
+// other options govern the fits of CenterJoint.
+//
+// With ScaleMAD, the spatial median is found after scaling each column by its
+// deviations from its median. The scale returned is then measured about the
+// spatial median, for CenterJoint too.
 func Standardize(x mat.Matrix, centering Centering, scaling Scaling, opts Options) (Options, error) {
 	opts.Center, opts.Scale = nil, nil
-	data, complete, err := prepare(x, opts)
+	data, checked, err := prepare(x, opts)
 	if err != nil {
 		return opts, err
 	}
@@ -71,15 +74,16 @@ func Standardize(x mat.Matrix, centering Centering, scaling Scaling, opts Option
 	}
 	data.scale = data.deviations(scaling)
 	if centering == CenterSpatial || centering == CenterJoint {
-		if data.center, err = geometricMedian(data, Options{Tol: complete.Tol / 100, MaxIter: 10000}, nil); err != nil {
+		precise := Options{Tol: checked.Tol / 100, MaxIter: 10000}
+		if data.center, err = geometricMedian(data, precise, nil); err != nil {
 			return opts, err
 		}
 		data.scale = data.deviations(scaling)
 	}
 	if centering == CenterJoint {
-		inner := complete
-		inner.Tol, inner.Progress = complete.Tol/100, nil
-		outer := Options{Tol: complete.Tol, MaxIter: complete.MaxIter, Progress: complete.Progress}
+		inner := checked
+		inner.Tol, inner.Progress = checked.Tol/100, nil
+		outer := Options{Tol: checked.Tol, MaxIter: checked.MaxIter, Progress: checked.Progress}
 		data.center, err = geometricMedian(data, outer, func(about table) (*Estimate, error) {
 			inner.Center, inner.Scale = about.center, about.scale
 			return tyler(about, inner)

@@ -42,7 +42,8 @@ func (s *Sum) restart() {
 }
 
 // Add adds the rows of x. If scores is not nil, it is set to the rows' scores
-// under the Σ of this round.
+// under the Σ of this round. It fails if the round has ended, or if x or scores
+// has the wrong size.
 func (s *Sum) Add(x mat.Matrix, scores []float64) error {
 	n, p := x.Dims()
 	switch {
@@ -86,14 +87,16 @@ func (s *Sum) add(x linalg.Matrix, scores []float64) {
 }
 
 // fill puts the rows yᵢ/√(yᵢᵀΣ⁻¹yᵢ) in block, and the yᵢᵀΣ⁻¹yᵢ in lengths. The
-// rows equal sᵢ/√qᵢ, so an ordinary one need not be normalised first.
-func (s *Sum) fill(block *linalg.Block, lengths []float64, x linalg.Matrix, worker int) (zeroRows int, weightSquares float64) {
+// rows equal sᵢ/√qᵢ, so only a huge or tiny row has to be normalised first.
+func (s *Sum) fill(
+	block *linalg.Block, lengths []float64, x linalg.Matrix, worker int,
+) (zeroRows int, weightSquares float64) {
 	r, y := s.rounds, x
-	frame := r.solver.opts.frame()
-	if !frame.isIdentity() {
+	standardizer := r.solver.opts.standardizer()
+	if !standardizer.isIdentity() {
 		y = s.mapped.get(worker, x.Rows)
 		for i := range x.Rows {
-			frame.apply(y.Row(i), x.Row(i), 0)
+			standardizer.apply(y.Row(i), x.Row(i), 0)
 		}
 	}
 	solved := y
@@ -106,7 +109,7 @@ func (s *Sum) fill(block *linalg.Block, lengths []float64, x linalg.Matrix, work
 	}
 	for i := range y.Rows {
 		row, q := y.Row(i), squaredLength(solved.Row(i))
-		if lengths[i] = q; !ordinary(q) {
+		if lengths[i] = q; !inSafeRange(q) {
 			if row, q = s.extremeRow(row); q == 0 {
 				zeroRows++
 				block.SetRow(i, 0, row)
@@ -114,7 +117,7 @@ func (s *Sum) fill(block *linalg.Block, lengths []float64, x linalg.Matrix, work
 			}
 		}
 		block.SetRow(i, 1/math.Sqrt(q), row)
-		if r.rule.kind == calibratedRule || r.atIdentity() { // a first sum serves any rule
+		if r.rule.kind == calibratedRule || r.atIdentity() { // so that the first round's sum suits any rule
 			w := squaredLength(row) / q
 			weightSquares += w * w
 		}
@@ -133,11 +136,13 @@ func (s *Sum) extremeRow(y []float64) (unit []float64, q float64) {
 		return unit, 1
 	}
 	lengths := []float64{0}
-	solveLengths(lengths, &s.rounds.factor, linalg.NewMatrix(1, len(y)), 0, func(to []float64, _ int) { copy(to, unit) })
+	load := func(to []float64, _ int) { copy(to, unit) }
+	solveLengths(lengths, &s.rounds.factor, linalg.NewMatrix(1, len(y)), 0, load)
 	return unit, lengths[0]
 }
 
-// Merge adds the rows of another sum of the same round.
+// Merge adds the rows of another sum to s. It fails unless both belong to the
+// same fit and round.
 func (s *Sum) Merge(other *Sum) error {
 	if other.rounds != s.rounds || other.round != s.round {
 		return errors.New("the sums belong to different fits or rounds")
@@ -150,7 +155,8 @@ func (s *Sum) Merge(other *Sum) error {
 }
 
 func (s *Sum) moments() (moments, error) {
-	m := moments{float64(s.rows - s.zeroRows), float64(s.matrix.Cols), s.matrix.Trace(), s.weightSquares, s.matrix.SquaredNorm()}
+	n, p := float64(s.rows-s.zeroRows), float64(s.matrix.Cols)
+	m := moments{n, p, s.matrix.Trace(), s.weightSquares, s.matrix.SquaredNorm()}
 	switch {
 	case m.n == 0:
 		return m, ErrNoRows

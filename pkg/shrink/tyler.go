@@ -14,7 +14,7 @@ import (
 //	A = (1−ρ)(p/n) Σ sᵢsᵢᵀ/qᵢ + ρI,   Σ = A / (tr A/p).
 //
 // It exists and is unique for 0 < ρ ≤ 1 at any n and p. At ρ = 0 it needs n > p,
-// and no subspace of dimension d that holds a share d/p or more of the rows;
+// and no subspace of dimension d that holds a fraction d/p or more of the rows;
 // otherwise the error is [ErrNoSolution]. Zero rows are left out.
 //
 // For n ≤ p no p×p matrix is formed until [Covariance.Matrix] asks for one.
@@ -27,7 +27,7 @@ func Tyler(x mat.Matrix, opts Options) (*Estimate, error) {
 }
 
 func tyler(data table, opts Options) (estimate *Estimate, err error) {
-	if opts.Rho, err = settleLedoitWolf(data, opts.Rho); err != nil {
+	if opts.Rho, err = resolveLedoitWolf(data, opts.Rho); err != nil {
 		return nil, err
 	}
 	if opts.Rho.mayHaveNoSolution(data.Cols) {
@@ -36,8 +36,9 @@ func tyler(data table, opts Options) (estimate *Estimate, err error) {
 	return iterate(data, opts)
 }
 
-// tall reports whether a row's own leverage, about p/n, is so small that the
-// matrix is a better state than the weights, and a smaller one.
+// tall reports whether there are so many rows that it is better to iterate on the
+// p×p matrix than on the n weights. A row's leverage, about p/n, is then too
+// small to slow the iteration down.
 func (t table) tall() bool { return t.Rows >= 16*t.Cols }
 
 // iterate finds the fixed point, in the form that suits the shape of the data.
@@ -60,8 +61,8 @@ func iterate(data table, opts Options) (*Estimate, error) {
 	}
 }
 
-// equalMoments returns the moments of R, as the first iteration finds them.
-func (t table) equalMoments() (moments, error) {
+// unweightedMoments returns the moments of R = (p/n) Σ sᵢsᵢᵀ, as the first iteration finds them.
+func (t table) unweightedMoments() (moments, error) {
 	if t.tall() {
 		sum := newRounds(t.Cols, Options{Center: t.center, Scale: t.scale}).NewSum()
 		sum.add(t.Matrix, nil)
@@ -74,17 +75,18 @@ func (t table) equalMoments() (moments, error) {
 	return newScatter(rows, rows.wide()).weigh(ones(rows.count())), nil
 }
 
-// An Estimate is a covariance, and what its fit found out.
+// An Estimate is a fitted [Covariance], with the statistics of its fit.
 type Estimate struct {
 	*Covariance
 	// Rho is the shrinkage: ρ for Tyler and Oracle, else the weight of the identity.
 	Rho float64
 	// Rows counts the rows given, and ZeroRows those of them that were zero.
 	Rows, ZeroRows int
-	// Iterations is 0 for the estimators that do not iterate.
+	// Iterations counts the steps taken. It is 0 for the estimators that do not iterate.
 	Iterations int
-	// Condition estimates the condition number of XᵀX, with columns of equal
-	// length, where there is no shrinkage to bound it. Otherwise it is 0.
+	// Condition estimates the condition number of XᵀX, after scaling the columns
+	// of X to equal length. It is set only by fits in memory without shrinkage,
+	// and is 0 otherwise.
 	Condition float64
 
 	// A training row with score t has the leverage h = leverage + leveragePerScore·t.
@@ -116,7 +118,8 @@ func (e *Estimate) Variance(medianScore float64) float64 {
 }
 
 // Oracle returns the paper's clairvoyant estimate: one step of [Tyler]'s map
-// from the true covariance, at the ρ of [OracleRho].
+// from the true covariance, at the ρ of [OracleRho]. It fails unless truth is
+// p×p and positive definite.
 func Oracle(x mat.Matrix, truth mat.Symmetric, opts Options) (*Estimate, error) {
 	opts.Rho = OracleRho(truth)
 	data, opts, err := prepare(x, opts)

@@ -42,9 +42,10 @@ type root struct {
 // wellConditioned reports whether LLᵀ can be trusted without whitening the rows.
 func (r root) wellConditioned() bool { return r.condition <= maxCondition }
 
-// weightedRoot takes the root from the scatter itself, which it overwrites, if
-// that is well conditioned, and otherwise from a QR factorisation of the rows.
-// It adds ridge·I, and fails if a column depends on those before it.
+// weightedRoot returns the root of the scatter plus ridge·I, and overwrites the
+// scatter. It uses a Cholesky factorisation if the scatter is well conditioned,
+// and otherwise a QR factorisation of the rows, which loses half as many digits.
+// It fails if a column depends on those before it.
 func weightedRoot(s *denseScatter, ridge float64) (root, error) {
 	s.matrix.ScaleAndShift(1, ridge)
 	if new(linalg.Factor).Factorize(s.matrix) {
@@ -52,7 +53,7 @@ func weightedRoot(s *denseScatter, ridge float64) (root, error) {
 			return r, nil
 		}
 	}
-	// By columns, QR is LQ, which suits gonum's row-major kernels.
+	// QR of the rows is LQ of their transpose, which suits gonum's row-major kernels.
 	n, p := s.rows.count()+s.rows.Cols, s.rows.Cols // the ridge is p more rows
 	columns := blas64.General{Rows: p, Cols: n, Stride: n, Data: make([]float64, p*n)}
 	row := make([]float64, p)
@@ -92,14 +93,15 @@ func newRoot(l linalg.Matrix) root {
 	}
 	// ‖M‖₂² ≤ ‖M‖₁‖M‖∞.
 	work, indices := make([]float64, 3*p), make([]int, p)
-	reciprocal := lapack64.Trcon(lapack.MaxColumnSum, scaled, work, indices) * lapack64.Trcon(lapack.MaxRowSum, scaled, work, indices)
+	reciprocal := lapack64.Trcon(lapack.MaxColumnSum, scaled, work, indices) *
+		lapack64.Trcon(lapack.MaxRowSum, scaled, work, indices)
 	return root{l, 1 / reciprocal}
 }
 
 // fromRoot returns LLᵀ, scaled to trace p. It keeps l.
-func fromRoot(l linalg.Matrix, f frame) *Covariance {
+func fromRoot(l linalg.Matrix, f standardizer) *Covariance {
 	floats.Scale(math.Sqrt(float64(l.Rows))/floats.Norm(l.Data, 2), l.Data)
-	return &Covariance{p: l.Rows, frame: f.clone(), root: l}
+	return &Covariance{p: l.Rows, standardizer: f.clone(), root: l}
 }
 
 func needMoreRowsThanFeatures(n, p int) error {
@@ -160,15 +162,15 @@ func maximumLikelihood(data table, opts Options) (*Estimate, error) {
 			return nil, err
 		}
 		iterations += estimate.Iterations
-		inner, err := estimate.solver()
-		if err != nil || splits(fitted, inner) {
+		inner, err := estimate.factorization()
+		if err != nil || splitsOrthogonally(fitted, inner) {
 			break
 		}
 		l := inner.L
 		if whitening.Data != nil {
 			l = linalg.NewMatrix(p, p)
 			linalg.Mul(l, whitening, inner.L)
-			estimate.Covariance = fromRoot(l, data.frame)
+			estimate.Covariance = fromRoot(l, data.standardizer)
 		}
 		if whitening.Data != nil && !(newRoot(l).condition <= roundingCondition) {
 			break
@@ -196,10 +198,11 @@ func whitened(rows *unitRows, l linalg.Matrix) (*unitRows, error) {
 	return table{Matrix: white}.unitRows()
 }
 
-// splits reports whether the rows fall into two sets that are orthogonal under
-// Σ⁻¹, or nearly. One then holds a share of exactly d/p in its subspace, and the
-// iteration has stopped at one of many solutions, or on its slow way to none.
-func splits(rows *unitRows, factor *linalg.Factor) bool {
+// splitsOrthogonally reports whether the rows fall into two sets that are
+// orthogonal under Σ⁻¹, or nearly so. A subspace of dimension d then holds exactly
+// the fraction d/p of the rows. Either there are many solutions, or there is none
+// and the iteration has only slowed down.
+func splitsOrthogonally(rows *unitRows, factor *linalg.Factor) bool {
 	n, p := rows.count(), rows.Cols
 	block := linalg.NewMatrix(min(n, linalg.BlockRows), p)
 	eachWhitened := func(visit func(i int, z []float64)) {
@@ -220,9 +223,11 @@ func splits(rows *unitRows, factor *linalg.Factor) bool {
 		return math.Abs(floats.Dot(z, other)) >= min(1e-3, 0.1/float64(p))*math.Sqrt(squaredLength(other))
 	}
 
-	// probe mixes the rows linked to the first in irregular shares, so that it
-	// stands for them all. Either set of a split holds at least n/p rows.
-	probe, outsider := make([]float64, p), make([]float64, p)
+	// Grow the set of rows that are linked to the first by a chain of oblique
+	// pairs. probe is a combination of them with irregular coefficients, so one
+	// product with it tests a row against them all. Either set of a split holds
+	// at least n/p rows.
+	probe, unlinked := make([]float64, p), make([]float64, p)
 	linked, left := make([]bool, n), n
 	for before := n + 1; left < before; {
 		before = left
@@ -232,14 +237,14 @@ func splits(rows *unitRows, factor *linalg.Factor) bool {
 				left--
 				floats.AddScaled(probe, 2+math.Sin(float64(left)), z)
 			} else if !linked[i] {
-				copy(outsider, z)
+				copy(unlinked, z)
 			}
 		})
 		if left*p < n {
 			return false
 		}
 	}
-	apart := true // unless the outsider missed the probe by chance
-	eachWhitened(func(i int, z []float64) { apart = apart && (!linked[i] || !oblique(z, outsider)) })
+	apart := true // unless the unlinked row was orthogonal to the probe only by chance
+	eachWhitened(func(i int, z []float64) { apart = apart && (!linked[i] || !oblique(z, unlinked)) })
 	return apart
 }

@@ -13,14 +13,14 @@ import (
 //
 // The paper's step adds f = −log q − u. It is slow when rows have a large
 // leverage hᵢ = βwᵢqᵢ, since raising a weight lowers the row's own qᵢ in turn.
-// The fast step takes that out. All hᵢ are equal at the fixed point, so with
-// zᵢ = log((1−hᵢ)/hᵢ) it adds mean(f) + z − mean(z).
+// The fast step corrects for that feedback. All hᵢ are equal at the fixed point,
+// so with zᵢ = log((1−hᵢ)/hᵢ) it adds mean(f) + z − mean(z).
 func iterateWeights(rows *unitRows, opts Options) (*Estimate, error) {
 	n := rows.count()
 	scatter := newScatter(rows, rows.wide())
 	solver := newSolver(make([]float64, n), opts)
 	rule := opts.Rho
-	w, h, rest := make([]float64, n), make([]float64, n), make([]float64, n)
+	w, h, complement := make([]float64, n), make([]float64, n), make([]float64, n)
 	s := newStep(n)
 	for {
 		u := solver.point
@@ -34,28 +34,28 @@ func iterateWeights(rows *unitRows, opts Options) (*Estimate, error) {
 		}
 
 		alpha, beta, f, z := shrunk.alpha, shrunk.beta, s.plain, s.residual
-		reach := 1.0
+		sensitivity := 1.0
 		switch {
 		case alpha > 1-1e-10: // Σ is I, so every qᵢ is 1, and the leverages are lost in rounding
 			floats.ScaleTo(f, -1, u)
 			copy(z, f)
-		case scatter.leverages(alpha, h, rest):
+		case scatter.leverages(alpha, h, complement):
 			for i := range f {
 				f[i] = math.Log(beta / h[i])
-				z[i] = math.Log(max(rest[i], 0x1p-53) / h[i])
+				z[i] = math.Log(max(complement[i], 0x1p-53) / h[i])
 			}
 			floats.AddConst(order.Mean(f)-order.Mean(z), z)
 			// The weights move Σ by no more than Σhᵢ, which is nβ at the fixed point.
-			reach = min(1, max(order.Sum(h), beta*float64(n)))
+			sensitivity = min(1, max(order.Sum(h), beta*float64(n)))
 		default:
-			if err := solver.retreat(); err != nil {
+			if err := solver.backtrack(); err != nil {
 				return nil, err
 			}
 			continue
 		}
 		floats.Add(s.plain, u)
 		floats.AddTo(s.fast, u, z)
-		s.norm = func(change []float64) float64 { return reach * math.Sqrt(squaredLength(change)/float64(n)) }
+		s.norm = func(change []float64) float64 { return sensitivity * math.Sqrt(squaredLength(change)/float64(n)) }
 		s.size = s.norm(z)
 		if err := solver.advance(s); err != nil {
 			return nil, err
