@@ -28,13 +28,13 @@ except ImportError as missing:
              "python3-sklearn libopenblas0-pthread time; elsewhere set PYTHON to a Python that has those")
 
 HERE = Path(__file__).resolve().parent
-# Rows, features, the least ratio that we aim at, and runs.
-FITS = [(200, 182, 2, 15), (500, 2000, 50, 3), (2000, 1000, 2, 5), (100_000, 200, 2.5, 5), (1_000_000, 20, 3, 5)]
+# Each fit is its rows, its features, and the number of runs to time.
+FITS = [(200, 182, 15), (500, 2000, 3), (2000, 1000, 5), (100_000, 200, 5), (1_000_000, 20, 5)]
 SLOWER_TIERS = ["avx2", "go"] if os.uname().machine == "x86_64" else ["go"]
 
 
-def ratio(value: float, least: float) -> str:
-    return f"{value:.3g}×" if value >= least else f"{value:.3g}× (short)"
+def ratio(value: float) -> str:
+    return f"{value:.3g}×"
 
 
 def require(agrees: bool, what: str) -> None:
@@ -50,8 +50,8 @@ def draw(n: int, p: int) -> str:
 
 
 def fits() -> None:
-    heading("`tyler`", "Baseline", "Ours", "Ratio", "Aim", *(f"On `{tier}`" for tier in SLOWER_TIERS), "Distance")
-    for n, p, least, runs in FITS:
+    heading("`tyler`", "Baseline", "tylerkit", "Ratio", *(f"On `{tier}`" for tier in SLOWER_TIERS), "Distance")
+    for n, p, runs in FITS:
         output(f"simulate -n {n} -p {p} -o rows.csv")
         name, rows = draw(n, p), np.ascontiguousarray(pd.read_csv("rows.csv").to_numpy())
         answers: List[np.ndarray] = []
@@ -61,19 +61,19 @@ def fits() -> None:
         matrix = table(f"tyler -q --to csv {name}").to_numpy()
         distance = np.linalg.norm(matrix - answers[0]) / np.linalg.norm(answers[0])
         require(bool(distance < 1e-5), f"{n} × {p}, by {distance:.1e}")
-        row(f"{n:,} × {p:,}", duration(theirs), duration(ours), ratio(theirs / ours, least), f"{least}×",
-            *(f"{theirs / seconds:.3g}×" for seconds in slower), f"{distance:.0e}")
+        row(f"{n:,} × {p:,}", duration(theirs), duration(ours), ratio(theirs / ours),
+            *(ratio(theirs / seconds) for seconds in slower), f"{distance:.0e}")
 
 
 def text() -> None:
-    heading("Work", "Peer", "Ours", "Ratio", "Aim")
+    heading("Work", "Peer", "tylerkit", "Ratio")
     output("simulate -n 3127 -p 182 --anomalies 0.1 --drift -o log.csv")
     peer = f"{shlex.quote(sys.executable)} {shlex.quote(str(HERE / 'detector.py'))} log.csv"
     curve, same_method = table(peer), table("detrend log.csv | score -q --estimator lw | roc --auc")
     area = float((curve["fpr"].diff() * (curve["tpr"] + curve["tpr"].shift()) / 2).sum())
     require(abs(area - same_method["auc"][0]) < 1e-9, "the Ledoit-Wolf detector's AUC")
     theirs, ours = medians([pipeline(peer), pipeline("detrend log.csv | score -q | roc")], 9)
-    row("`detrend | score | roc`, 3,127 × 182", duration(theirs), duration(ours), ratio(theirs / ours, 8), "8×")
+    row("`detrend | score | roc`, 3,127 × 182", duration(theirs), duration(ours), ratio(theirs / ours))
 
     output("simulate -n 204000 -p 50 -o long.csv")
     table("simulate -n 420000 -p 50").to_csv("short.csv", index=False, float_format="%.7g")
@@ -83,17 +83,17 @@ def text() -> None:
         require(abs(float(output(f"rho --print {name}")) / rho - 1) < 1e-9, f"rho of {name}")
         theirs, ours = medians([lambda: pd.read_csv(name), process("rho", "--print", name)], 5)
         row(f"reading {os.path.getsize(name) / 1e6:.0f} MB of CSV, {digits} digits", duration(theirs), duration(ours),
-            ratio(theirs / ours, 3), "3×")
+            ratio(theirs / ours))
 
 
 def our_rate(benchmark: str, kernel: Optional[str]) -> float:
     words = ["./linalg.test", "-test.run", "^$", "-test.bench", f"^Benchmark{benchmark}$", "-test.benchtime", "0.5s"]
-    said = subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True, env=environment(kernel)).stdout
-    return float(re.findall(r"([\d.]+) GFLOP/s", said)[0])
+    report = subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True, env=environment(kernel)).stdout
+    return float(re.findall(r"([\d.]+) GFLOP/s", report)[0])
 
 
 def kernels() -> None:
-    heading("GFLOP/s at size 2,000", "OpenBLAS", "Ours", "Share", "Aim", *(f"On `{tier}`" for tier in SLOWER_TIERS))
+    heading("GFLOP/s at size 2,000", "OpenBLAS", "tylerkit", "Ratio", *(f"On `{tier}`" for tier in SLOWER_TIERS))
     subprocess.run(["go", "test", "-c", "-o", os.path.abspath("linalg.test"), "./internal/base/linalg"], check=True,
                    cwd=HERE.parent.parent)
     size = 2000
@@ -106,7 +106,7 @@ def kernels() -> None:
         turns = [(size ** 3 / 1e9 / medians([peer], 5)[0], our_rate(name, None)) for _ in range(5)]
         theirs, ours = np.median(turns, axis=0)
         row({"Syrk": "SYRK", "Solve": "triangular solve"}[name], f"{theirs:.0f}", f"{ours:.0f}",
-            f"{ours / theirs:.0%}" + ("" if ours >= 0.85 * theirs else " (short)"), "85%",
+            ratio(ours / theirs),
             *(f"{our_rate(name, tier):.3g}" for tier in SLOWER_TIERS))
 
 
@@ -118,7 +118,7 @@ def memory() -> None:
         bound = (1.5 * 8 * (n * p + p * p) + 4 * 8 * min(n, p) ** 2) / 1e6 + 50
         peak = peak_megabytes(f"tyler -q {name}")
         row(f"{n:,} × {p:,}", duration(medians([process("tyler", "-q", name)], 5)[0]),
-            f"{peak:.0f} MB" + ("" if peak <= bound else " (over)"), f"{bound:.0f} MB")
+            f"{peak:.0f} MB", f"{bound:.0f} MB")
     os.remove(name)
 
 

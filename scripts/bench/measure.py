@@ -24,7 +24,7 @@ def table(line: str) -> pd.DataFrame:
 
 
 def process(*words: str, kernel: Optional[str] = None) -> Work:
-    """A whole process, from its start to its exit, whose output is thrown away."""
+    """Returns work that runs a whole process and discards its output."""
     env = environment(kernel)
     return lambda: subprocess.run(words, check=True, stdout=subprocess.DEVNULL, env=env)
 
@@ -38,7 +38,7 @@ def peak_megabytes(line: str) -> float:
 
 
 def medians(works: Sequence[Work], runs: int) -> List[float]:
-    """Takes turns, so that a busy spell of the machine slows every side alike."""
+    """Returns each work's median time. The works alternate, so that other load on the machine slows all alike."""
     seconds: List[List[float]] = [[] for _ in works]
     for _ in range(runs):
         for work, times in zip(works, seconds):
