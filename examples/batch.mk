@@ -1,5 +1,5 @@
 # A batch job: each labelled log in logs/ gets a model, scores and charts, and
-# all get one table of AUCs. It rebuilds only what changed.
+# one table lists the AUCs of all logs. It rebuilds only what changed.
 #
 #     make -j -f batch.mk LOGS=logs OUT=out
 #
@@ -43,12 +43,14 @@ $(OUT)/%.timeline.png: $(OUT)/%.scores.csv
 $(OUT)/%.auc.csv: $(OUT)/%.scores.csv
 	$(K)roc '$<' --auc -o '$@'
 
+# Joins the logs' AUC tables, with each log's name as a quoted first column.
 $(OUT)/auc.csv: $(names:%=$(OUT)/%.auc.csv) $(OUT)/names
 	awk 'NR == 1 { print "log," $$0 } FNR > 1 { n = FILENAME; sub(/.*\//, "", n); sub(/\.auc\.csv$$/, "", n); gsub(/"/, "\"\"", n); print "\"" n "\"," $$0 }' \
 		$(names:%='$(OUT)/%.auc.csv') > '$@.part'
 	mv '$@.part' '$@'
 
-# These change when a log is added or removed, and when READ does.
+# These files record the logs' names and READ. They are rewritten only when those
+# change, which rebuilds whatever depends on them.
 $(OUT)/names: export SETTING = $(names)
 $(OUT)/flags: export SETTING = $(READ)
 $(OUT)/names $(OUT)/flags: always | $(OUT)

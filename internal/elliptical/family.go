@@ -9,10 +9,10 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// A Family names the law of ν.
+// A Family names the distribution of ν.
 type Family string
 
-// The families. ν² has mean 1 in all but StudentT and Cauchy.
+// These are the families. ν² has mean 1 in all but StudentT and Cauchy.
 const (
 	StudentT Family = "t"        // ν² = df/χ²(df)
 	Gaussian Family = "gaussian" // ν = 1
@@ -22,10 +22,10 @@ const (
 	Weibull  Family = "weibull"  // ν is Weibull, with shape df
 )
 
-// MinDF is the least df: below it ν leaves the range of a float64.
+// MinDF is the smallest df allowed. Below it ν leaves the range of a float64.
 const MinDF = 0.1
 
-// HasDF reports whether the family's law depends on df.
+// HasDF reports whether the family's distribution depends on df.
 func (f Family) HasDF() bool { return f == StudentT || f == K || f == Weibull }
 
 // radial returns a function that draws ν.

@@ -14,8 +14,8 @@ type Model struct {
 	Family Family
 	DF     float64 // MinDF or more, where the family has one
 	Seed   uint64
-	// Anomalies is the share of rows that lie in bursts. Above 0, samples need
-	// two rows or more.
+	// Anomalies is the fraction of rows that are anomalous; they come in bursts.
+	// If it is above 0, a sample needs at least two rows.
 	Anomalies float64
 	// Drift adds a level and slow waves to each feature.
 	Drift bool
@@ -80,7 +80,7 @@ func (s *Sampler) Draw(sample Sample, first int) Block {
 	return block
 }
 
-// A purpose has random numbers of its own, so that a seed gives the same u in
+// A purpose selects a separate random stream, so that a seed gives the same u in
 // every family, with or without anomalies.
 type purpose byte
 
@@ -93,8 +93,9 @@ const (
 	forDrift
 )
 
-// newRandom returns the stream for one place in one sample. ChaCha8 makes the
-// streams of neighbouring keys unrelated; PCG then draws faster.
+// newRandom returns the random stream for one block or burst of a sample, which
+// place identifies. ChaCha8 hashes the key, so that neighbouring keys give
+// unrelated streams. Its output seeds a PCG, which draws faster.
 func newRandom(use purpose, seed uint64, sample Sample, place int) *rand.Rand {
 	var key [32]byte
 	for i, word := range [...]uint64{seed, uint64(sample.Rows), uint64(sample.Trial)<<8 | uint64(use), uint64(place)} {

@@ -73,7 +73,8 @@ func TestRadialLaws(t *testing.T) {
 		{StudentT, 30.5, student(30.5), distuv.StudentsT{Sigma: 1, Nu: 30.5}.CDF},
 		{Cauchy, 0, student(1), func(x float64) float64 { return 0.5 + math.Atan(x)/math.Pi }},
 		{Gaussian, 0, nil, distuv.UnitNormal.CDF},
-		{Laplace, 0, func(nu float64) float64 { return 1 - math.Exp(-nu*nu) }, distuv.Laplace{Scale: 1 / math.Sqrt2}.CDF},
+		{Laplace, 0, func(nu float64) float64 { return 1 - math.Exp(-nu*nu) },
+			distuv.Laplace{Scale: 1 / math.Sqrt2}.CDF},
 		{K, 3, texture(3), nil},
 		{K, MinDF, texture(MinDF), nil},
 		{Weibull, 1, func(nu float64) float64 { return 1 - math.Exp(-math.Sqrt2*nu) }, nil},
@@ -152,7 +153,8 @@ func TestStreamsAreIndependent(t *testing.T) {
 		"seed":  NewSampler(model).Draw(Sample{Rows: 2 * n}, 0),
 	} {
 		ofX := stat.Correlation(base.X.RawMatrix().Data, other.X.RawMatrix().Data, nil)
-		if ofNu := stat.Correlation(base.Nu, other.Nu, nil); max(math.Abs(ofX), math.Abs(ofNu)) > 4/math.Sqrt(float64(n)) {
+		ofNu := stat.Correlation(base.Nu, other.Nu, nil)
+		if max(math.Abs(ofX), math.Abs(ofNu)) > 4/math.Sqrt(float64(n)) {
 			t.Errorf("another %s: correlation %g in x, %g in ν", name, ofX, ofNu)
 		}
 	}

@@ -10,9 +10,10 @@ import (
 )
 
 const (
-	// burstRows is the longest burst: short beside detrend's window of 101.
+	// burstRows is the length of the longest burst. It is much shorter than detrend's
+	// default window of 101 rows, so detrending does not remove a burst.
 	burstRows = 20
-	// disturbance is the noise in a burst, in units of √Σⱼⱼ.
+	// disturbance is the standard deviation of the noise in a burst, in units of √Σⱼⱼ.
 	disturbance = 2
 )
 
@@ -24,9 +25,10 @@ func spreads(shape Shape) []float64 {
 	return spread
 }
 
-// labels marks the anomalous rows among n from first on. The sample is cut into
-// even stretches with one burst at a random place in each, so the share is
-// exact, both classes occur, and a block needs nothing from the blocks before.
+// labels marks the anomalous rows among the n that start at row first. The sample
+// is cut into even stretches, with one burst at a random place in each. So the
+// fraction of anomalies is exact, both classes occur, and a block can be drawn
+// without the blocks before it.
 func (s *Sampler) labels(sample Sample, first, n int) []bool {
 	anomalous := min(max(int(math.Round(s.model.Anomalies*float64(sample.Rows))), 1), sample.Rows-1)
 	normal := sample.Rows - anomalous
@@ -63,7 +65,7 @@ func (s *Sampler) disturb(block Block, random *rand.Rand) {
 }
 
 // driftTerms returns what the drift is made of at a row: a level, and two waves
-// that are long beside detrend's window.
+// whose periods are much longer than detrend's window.
 func driftTerms(row int) [5]float64 {
 	const level, amplitude = 10, 2
 	sin1, cos1 := math.Sincos(2 * math.Pi * float64(row) / 3100)

@@ -82,8 +82,8 @@ func (e equicorrelated) At(i, j int) float64 {
 // draw applies the symmetric root of Σ, which also exists for r < 0.
 func (e equicorrelated) draw(rows *mat.Dense, random *rand.Rand) {
 	p := float64(e.p)
-	own := math.Sqrt(1 - e.r)
-	common := (math.Sqrt(1+(p-1)*e.r) - own) / p
+	diagonal := math.Sqrt(1 - e.r)
+	common := (math.Sqrt(1+(p-1)*e.r) - diagonal) / p
 	for i := range rows.RawMatrix().Rows {
 		row := rows.RawRowView(i)
 		fillNormal(row, random)
@@ -92,7 +92,7 @@ func (e equicorrelated) draw(rows *mat.Dense, random *rand.Rand) {
 			sum += z
 		}
 		for j, z := range row {
-			row[j] = own*z + common*sum
+			row[j] = diagonal*z + common*sum
 		}
 	}
 }
@@ -141,7 +141,7 @@ func (f factorModel) draw(rows *mat.Dense, random *rand.Rand) {
 	}
 }
 
-// dot sums in one order, wherever the slices lie in memory.
+// dot returns aᵀb. Unlike gonum's, its rounding does not depend on the slices' alignment.
 func dot(a, b []float64) (sum float64) {
 	for i, x := range a {
 		sum += x * b[i]

@@ -34,7 +34,7 @@ ifneq ($(words $(OUT)),1)
 $(error OUT is "$(OUT)", but make needs a folder name without spaces)
 endif
 
-# A pipeline fails when any stage does, and then its target goes.
+# A pipeline fails when any stage does, and its target is then deleted.
 SHELL := /usr/bin/env bash -o pipefail
 .DELETE_ON_ERROR:
 .SUFFIXES:
@@ -51,8 +51,8 @@ all: simulations sensors
 simulations: $(SIMULATED:%=$(OUT)/%.$(FORMAT))
 sensors: $(SENSOR:%=$(OUT)/%.$(FORMAT))
 
-# A stamp changes only when what it lists does: other data or settings rebuild
-# what depends on them, whatever the files' dates.
+# A stamp file records settings and checksums, and is rewritten only when they
+# change. So new data or settings cause a rebuild, whatever the files' dates.
 stamp = mkdir -p $(OUT) && now=$$($(1)) && { [ "$$now" = "$$(cat $@ 2>/dev/null)" ] || printf '%s\n' "$$now" >$@; }
 
 $(OUT)/commands.stamp: always

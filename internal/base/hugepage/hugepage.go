@@ -24,12 +24,12 @@ func Floats(n int) []float64 {
 	return pages[:n:n]
 }
 
-// Recycled is Floats for one of many short-lived slices. They take turns in the
-// same memory, which must be cleared each time, so it is not padded.
+// Recycled is Floats for one of many short-lived slices. The heap reuses their
+// memory and must clear it each time, so they are not padded to whole huge pages.
 func Recycled(n int) []float64 {
 	values := make([]float64, n)
 	if n >= pageValues/8 {
-		// The pages at both ends are the heap's too.
+		// Round outward to whole huge pages. The memory on either side belongs to the Go heap too.
 		const page = 8 * pageValues
 		start := uintptr(unsafe.Pointer(&values[0]))
 		advise(start&^(page-1), (int(start%page)+8*n+page-1)&^(page-1))
@@ -37,8 +37,9 @@ func Recycled(n int) []float64 {
 	return values
 }
 
-// Touch makes values resident ahead of their first use, a page to a core, and
-// zeroes a few of them. Cores that fault on the same page would each clear one.
+// Touch makes values resident ahead of their first use, by writing a zero to
+// the start of each huge page. Each page is touched by one core only, because
+// cores that fault on the same page at once would each clear a page for it.
 func Touch(values []float64) {
 	pages := values[min(len(values), untilPage(values, pageValues)):]
 	parallel.Ranges(len(pages), pageValues, func(_, lo, _ int) { pages[lo] = 0 })

@@ -14,7 +14,7 @@ import (
 // BlockRows columns the two are multiplied out beforehand, so that one call
 // does both steps; earlier chunks are subtracted as each is finished.
 type Factor struct {
-	L      Matrix // only its lower triangle counts
+	L      Matrix // only its lower triangle is used
 	panels []float64
 }
 
@@ -47,7 +47,8 @@ func (f *Factor) panel(j, k int) []float64 {
 
 // pack fills rows lo to hi of the panel for the columns from j with −U.
 func (f *Factor) pack(j, lo, hi int) {
-	transpose(f.panel(j, lo), panelWidth(), f.L.Data[j*f.L.Stride+lo:], f.L.Stride, min(panelWidth(), f.L.Rows-j), hi-lo, -1)
+	transpose(f.panel(j, lo), panelWidth(), f.L.Data[j*f.L.Stride+lo:], f.L.Stride,
+		min(panelWidth(), f.L.Rows-j), hi-lo, -1)
 }
 
 // finishPanel inverts the diagonal block at j, and multiplies that into the
@@ -70,7 +71,7 @@ func (f *Factor) finishPanel(chunk, j int) {
 	}
 }
 
-// dot is for vectors too short to repay a call to assembly.
+// dot returns xᵀy, for vectors so short that a call to assembly would be slower.
 func dot(x, y []float64) (sum float64) {
 	x = x[:len(y)]
 	for i, v := range y {
@@ -109,7 +110,8 @@ func (f *Factor) SolveAll(y Matrix) {
 	parallel.Ranges(y.Rows, ShareRows(y.Rows, y.Cols), func(_, lo, hi int) { f.Solve(y.Slice(lo, hi)) })
 }
 
-// solve is Solve for rows that are zero before column first, a panel's edge.
+// solve is Solve for rows that are zero before column first, which must
+// be the start of a panel.
 func (f *Factor) solve(y Matrix, first int) {
 	if y.Cols != f.L.Cols {
 		panic("linalg: shapes differ")
@@ -219,7 +221,7 @@ func factorizeDiagonal(a Matrix, lo, hi int) bool {
 }
 
 // ShareRows returns how many of n rows of p columns to give Solve at a time, so
-// that threads get even shares of a small job, and a tiny one is not shared.
+// that a small job is divided evenly among threads, and a tiny one is not divided.
 func ShareRows(n, p int) int {
 	if n*p*p < serialFlops {
 		return min(n, BlockRows)

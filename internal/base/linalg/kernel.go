@@ -2,8 +2,8 @@
 // in: SYRK, Cholesky factorisation, triangular solve and a plain product.
 //
 // All machine-specific code is one micro-kernel, in a version for each tier of
-// CPU. Work is cut by its size alone, so results do not depend on the number of
-// threads; their last digits do depend on the tier.
+// CPU. Work is divided by its size alone, so results do not depend on the number
+// of threads. Their last digits do depend on the tier.
 package linalg
 
 import (
@@ -18,8 +18,8 @@ import (
 // c[i*cRow+j] and 0 ≤ l < k, k ≥ 1. It writes C last, so C may overlap A.
 type tileFunc func(k int, a *float64, aRow, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
 
-// A tier is the micro-kernel for one kind of CPU. Its tiles have unit rows, and
-// one, two or three units of columns.
+// A tier is the micro-kernel for one kind of CPU. Its tiles are unit rows high,
+// and one, two or three times unit columns wide.
 type tier struct {
 	name  string
 	unit  int
@@ -36,7 +36,7 @@ const (
 )
 
 // active is the fastest tier that the CPU runs, or the one that
-// TYLERKIT_KERNEL names if it runs that.
+// TYLERKIT_KERNEL names, if the CPU supports it.
 var active = func() tier {
 	all := tiers()
 	for _, t := range all {
@@ -47,7 +47,7 @@ var active = func() tier {
 	return all[0]
 }()
 
-// tiers returns those that the CPU runs, fastest first.
+// tiers returns the tiers that the CPU supports, fastest first.
 func tiers() []tier {
 	return append(assemblyTiers(), tier{"go", 4, [3]tileFunc{plainTile(4), plainTile(8), plainTile(12)}})
 }
@@ -64,8 +64,8 @@ func panelAt(j, cols int) (width int, tile tileFunc) {
 
 func roundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multiple }
 
-// plainTile is the twin of the assembly kernels. It works on four rows by two
-// columns at a time, which fit the registers of any machine.
+// plainTile is the portable equivalent of the assembly kernels. It works on four
+// rows by two columns at a time, which fit the registers of any machine.
 func plainTile(width int) tileFunc {
 	return func(k int, pa *float64, aRow, aStep int, pb *float64, bStep int, pc *float64, cRow int, add bool) {
 		a := unsafe.Slice(pa, 3*aRow+(k-1)*aStep+1)

@@ -88,7 +88,8 @@ func (m Matrix) Mirror() {
 	parallel.Ranges(m.Rows, BlockRows, func(_, top, bottom int) {
 		for left := 0; left < bottom; left += BlockRows { // a square at a time stays in the cache
 			for lo := top; lo < bottom; lo += padding {
-				transpose(m.Data[left*m.Stride+lo:], m.Stride, m.Data[lo*m.Stride+left:], m.Stride, min(padding, bottom-lo), min(BlockRows, lo-left), 1)
+				transpose(m.Data[left*m.Stride+lo:], m.Stride, m.Data[lo*m.Stride+left:], m.Stride,
+					min(padding, bottom-lo), min(BlockRows, lo-left), 1)
 			}
 		}
 		for i := top; i < bottom; i++ {
@@ -156,7 +157,8 @@ func Mul(c, a, b Matrix) {
 		for j := 0; j < c.Cols; j += panelWidth() {
 			_, tile := panelAt(j, c.Cols)
 			for i := 0; i < c.Rows; i += active.unit {
-				tile(min(BlockRows, a.Cols-k), a.At(i, k), a.Stride, 1, b.At(k, j), b.Stride, c.At(i, j), c.Stride, k > 0)
+				tile(min(BlockRows, a.Cols-k), a.At(i, k), a.Stride, 1,
+					b.At(k, j), b.Stride, c.At(i, j), c.Stride, k > 0)
 			}
 		}
 	}

@@ -75,7 +75,8 @@ func (s *Syrk) Sum(c Matrix, n int, fill Fill) {
 	c.mustBePadded()
 	p := c.Cols
 	// A narrow c has too few tiles to share out, so threads take runs of rows.
-	// A run is long enough to repay adding up its p×p sum, and no longer if n is small.
+	// Each run has a p×p sum that must be added to c, so it must be long enough to be
+	// worth that. When n is small, runs are no longer than that requires.
 	runRows := BlockRows * min(max(8, 1<<19/(p*p)), 64, max(4, p/12, n/(16*BlockRows)))
 	if p <= 2*BlockRows && n >= 4*runRows {
 		s.sumByRows(c, n, runRows, fill)
@@ -125,7 +126,7 @@ func serially(n int, do func(worker, task int)) {
 	}
 }
 
-// sumByRows sums each run of rows apart, and adds the runs up in order.
+// sumByRows sums each run of rows separately, and adds the runs up in order.
 func (s *Syrk) sumByRows(c Matrix, n, runRows int, fill Fill) {
 	p := c.Cols
 	runs := (n + runRows - 1) / runRows

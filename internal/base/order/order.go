@@ -1,5 +1,5 @@
-// Package order summarises numbers where gonum will not do: medians in linear
-// time, and sums whose bits do not depend on where the slice lies in memory.
+// Package order has two things that gonum lacks: medians in linear time, and sums
+// whose rounding does not depend on the slice's alignment in memory.
 package order
 
 import (
@@ -15,7 +15,7 @@ func Sum(values []float64) (sum float64) {
 	return sum
 }
 
-// Mean returns Sum over the number of values.
+// Mean returns Sum divided by the number of values.
 func Mean(values []float64) float64 { return Sum(values) / float64(len(values)) }
 
 // Median returns the middle value, or the mean of the two middle ones. It
@@ -38,7 +38,8 @@ func Midpoint(a, b float64) float64 {
 }
 
 // partitionAt puts the k-th smallest value at k, with none larger before it
-// (Hoare's selection). It sorts what is left once that is short or unlucky.
+// (Hoare's selection). It sorts the remaining range once that is short, or once
+// too many pivots have been poor.
 func partitionAt(values []float64, k int) {
 	lo, hi := 0, len(values)-1
 	for budget := 4 * bits.Len(uint(len(values))); hi-lo > 12 && budget > 0; budget-- {

@@ -1,5 +1,6 @@
 // Package parallel spreads work over runtime.GOMAXPROCS(0) goroutines. Callers
-// cut their work by its size alone, so results never depend on that number.
+// divide their work into tasks by its size alone, so results never depend on the
+// number of goroutines.
 package parallel
 
 import (
@@ -23,24 +24,25 @@ func For(n int, do func(worker, task int)) {
 		}
 	}
 	var others sync.WaitGroup
-	var fault atomic.Pointer[any]
+	var panicked atomic.Pointer[any]
 	for worker, count := 1, Workers(n); worker < count; worker++ {
 		others.Go(func() {
-			defer relay(func(cause any) { fault.Store(&cause) })
+			defer forwardPanic(func(cause any) { panicked.Store(&cause) })
 			work(worker)
 		})
 	}
 	work(0)
-	if others.Wait(); fault.Load() != nil {
-		panic(*fault.Load())
+	if others.Wait(); panicked.Load() != nil {
+		panic(*panicked.Load())
 	}
 }
 
-// relay, when deferred, hands a panic over. Raised again on the caller's
-// goroutine, it can be reported in a line, with unfinished files removed.
-func relay(hand func(cause any)) {
+// forwardPanic, when deferred, recovers a panic and passes its value to forward.
+// The panic is then raised again on the caller's goroutine, where a command can
+// report it in one line and remove its unfinished files.
+func forwardPanic(forward func(cause any)) {
 	if cause := recover(); cause != nil {
-		hand(cause)
+		forward(cause)
 	}
 }
 
@@ -66,7 +68,7 @@ func (q *Queue) Go(job Job) error {
 	done := make(chan func() error, 1)
 	q.running = append(q.running, done)
 	go func() {
-		defer relay(func(cause any) { done <- func() error { panic(cause) } })
+		defer forwardPanic(func(cause any) { done <- func() error { panic(cause) } })
 		deliver, err := job()
 		if err != nil {
 			deliver = func() error { return err }

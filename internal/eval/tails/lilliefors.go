@@ -45,7 +45,9 @@ func lilliefors(x []float64, mean, deviation float64, bins []bin) float64 {
 const lillieforsDecay = 2 * math.Pi / (math.Pi - 2)
 
 // lillieforsLevels are the p-values of the columns of lillieforsTable.
-var lillieforsLevels = [...]float64{0.999, 0.99, 0.95, 0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.1, 0.05, 0.025, 0.01, 3e-3, 1e-3, 1e-4, 1e-5, 1e-6}
+var lillieforsLevels = [...]float64{
+	0.999, 0.99, 0.95, 0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.1, 0.05, 0.025, 0.01, 3e-3, 1e-3, 1e-4, 1e-5, 1e-6,
+}
 
 // A lillieforsRow holds the critical values of √n·D for one n.
 type lillieforsRow struct {
@@ -53,8 +55,8 @@ type lillieforsRow struct {
 	critical [len(lillieforsLevels)]float64
 }
 
-// lillieforsP returns the chance that n ≥ MinRows Gaussian values are at least
-// this distant. The usual formula, Dallal and Wilkinson's, holds only below 0.1
+// lillieforsP returns the p-value of a distance for n ≥ MinRows values.
+// The usual formula, Dallal and Wilkinson's, holds only below 0.1
 // and drifts as n grows, so this interpolates a simulated table: in 1/√n between
 // rows, and in the p-value's normal quantile between columns.
 func lillieforsP(distance float64, n int) float64 {

@@ -26,6 +26,7 @@ type likelihood struct {
 func (s student) likelihood(x []float64) likelihood {
 	const far = 1e100 // z² would overflow, and all terms but the logarithm have reached their limits
 	v := s.df
+	// These are sums for the gradient g and the Hessian h, in location M, scale S and df V.
 	var logs, gM, gS, hMM, hMS, hSS, hMV, hSV float64
 	for _, value := range x {
 		z := (value - s.location) / s.scale
@@ -66,8 +67,9 @@ func (s student) likelihood(x []float64) likelihood {
 
 func trigamma(x float64) float64 { return mathext.Zeta(2, x) }
 
-// newton returns the step in the first free parameters, and the inverse of the
-// damped information; ok is false when that is not positive definite.
+// newton returns the Newton step and the inverse of the damped information. free is
+// 3 to vary all parameters, or 2 to hold df fixed. ok is false if the damped
+// information is not positive definite.
 func (l likelihood) newton(free int, damping float64) (step [3]float64, inverse *mat.SymDense, ok bool) {
 	inverse = mat.NewSymDense(free, nil)
 	inverse.CopySym(l.information)
@@ -82,7 +84,7 @@ func (l likelihood) newton(free int, damping float64) (step [3]float64, inverse 
 	return step, inverse, true
 }
 
-// moved takes the step, shortened so that no parameter moves by more than 1.
+// moved returns s after the step, shortened so that no parameter moves by more than 1.
 func (s student) moved(step [3]float64) student {
 	longest := max(1, math.Abs(step[0]), math.Abs(step[1]), math.Abs(step[2]))
 	return student{
@@ -132,9 +134,9 @@ func fitStudent(x []float64, spread float64) (df, standardError float64, ok bool
 // waldInterval returns df ± 1.96 standard errors. Where that would reach 0, the
 // data do not rule out a Gaussian, and the interval is Wald's on 1/df instead.
 func waldInterval(df, standardError float64) (low, high float64) {
-	reach := 1.959963984540054 * standardError
-	if reach >= df {
-		return df / (1 + reach/df), MaxDF
+	halfWidth := 1.959963984540054 * standardError
+	if halfWidth >= df {
+		return df / (1 + halfWidth/df), MaxDF
 	}
-	return df - reach, min(df+reach, MaxDF)
+	return df - halfWidth, min(df+halfWidth, MaxDF)
 }

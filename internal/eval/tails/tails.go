@@ -21,7 +21,7 @@ type Result struct {
 	Kurtosis float64
 }
 
-// The reasons for which a measure is left out.
+// These errors say why a measure is NaN.
 var (
 	ErrTooFew   = errors.New("fewer than 4 values")
 	ErrConstant = errors.New("all values are equal")
@@ -41,7 +41,7 @@ func Measure(x []float64) (Result, error) {
 		return t, ErrConstant
 	}
 	// No measure depends on location or scale. Taking them out keeps fourth
-	// powers in range, and the digits of values far from zero.
+	// powers in range, and preserves the digits of values far from zero.
 	_, exponent := math.Frexp(max(-least, most))
 	for i := range x {
 		x[i] = math.Ldexp(x[i], -exponent)
@@ -67,7 +67,8 @@ func Measure(x []float64) (Result, error) {
 	return t, nil
 }
 
-// moments returns the mean, the standard deviation over n − 1, and the excess kurtosis.
+// moments returns the mean, the standard deviation with the divisor n − 1, and
+// the excess kurtosis.
 func moments(x []float64) (mean, deviation, kurtosis float64) {
 	n := float64(len(x))
 	for _, value := range x {
@@ -84,7 +85,7 @@ func moments(x []float64) (mean, deviation, kurtosis float64) {
 }
 
 // medianAndSpread returns the median and half the interquartile range of about
-// a thousand of the values: they only start the fit.
+// a thousand of the values. That is enough, as they are only the fit's starting point.
 func medianAndSpread(x []float64) (median, spread float64) {
 	some := make([]float64, min(len(x), 1001))
 	for i := range some {
