@@ -6,6 +6,10 @@ import (
 	"strings"
 )
 
+// leastRange is the narrowest range that can be divided into ticks or bins. Values
+// that lie closer together are drawn as one, since their differences underflow.
+const leastRange = 1e-300
+
 // An axis maps values to the interval from 0 to 1.
 type axis struct {
 	label    string
@@ -55,7 +59,7 @@ func (a *axis) cover(e extent, margin float64) {
 	}
 	lo, hi := a.forward(e.min), a.forward(e.max)
 	pad := hi*margin - lo*margin
-	if size := max(math.Abs(lo), math.Abs(hi)); hi-lo <= 1e-13*size || hi-lo < 1e-300 {
+	if size := max(math.Abs(lo), math.Abs(hi)); hi-lo <= 1e-13*size || hi-lo < leastRange {
 		pad = max(0.5, size/10)
 	}
 	if a.log {

@@ -225,6 +225,9 @@ func (a *axis) override(o AxisOptions, letter string) error {
 	if o.Min < o.Max {
 		a.min, a.max, a.fixed = o.Min, o.Max, true
 		a.log = a.log && o.Min > 0
+		if a.forward(a.max)-a.forward(a.min) < leastRange {
+			return fmt.Errorf("--%s-range %g:%g is too narrow to draw; widen it", letter, o.Min, o.Max)
+		}
 	}
 	return nil
 }

@@ -142,6 +142,7 @@ func TestRefusals(t *testing.T) {
 		{Options{}, []string{"fpr,tpr;0,0;50,90"}, "a rate of 50"},
 		{Options{}, []string{trials}, "17 panels"},
 		{Options{X: AxisOptions{Scale: "log"}}, []string{"date,a;2020-01-01,1"}, "names or dates"},
+		{Options{Kind: Histogram, X: AxisOptions{Max: 5e-324}}, []string{"a;0;1"}, "too narrow"},
 	} {
 		if _, err := tryBuild(t, c.options, c.files...); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %q", c.files, err, c.want)

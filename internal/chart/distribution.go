@@ -104,7 +104,9 @@ func (b *builder) histogram() error {
 		}
 		slices.Sort(all.values)
 		p.x.log = scores && spansDecades([]series{{y: all.values}}, 100)
-		_ = p.x.override(b.options.X, "x") // it holds numbers
+		if p.x.override(b.options.X, "x") != nil {
+			p.x.fixed = false // Build reports the bad range, when it applies the options to every panel
+		}
 		edges := p.x.binEdges(all)
 
 		outside := 0
@@ -129,7 +131,7 @@ func (b *builder) histogram() error {
 		if outside > 0 {
 			p.x.label += fmt.Sprintf(" (%d off the axis)", outside)
 		}
-		if normal := all.normal(); len(samples) == 1 && !scores && !p.x.log && normal.Sigma > 0 {
+		if normal := all.normal(); len(samples) == 1 && !scores && !p.x.log && normal.Sigma >= leastRange {
 			p.series = append(p.series, bell(normal, edges))
 		}
 		b.panels = append(b.panels, p)
@@ -159,14 +161,14 @@ func (a *axis) binEdges(all sample) []float64 {
 	switch spread := upper - lower; {
 	case a.fixed:
 		low, high = a.forward(a.min), a.forward(a.max)
-	case low == high:
+	case high-low < leastRange:
 		pad := max(0.5, math.Abs(low)/1e6)
 		low, high = low-pad, high+pad
-	case spread > 0:
+	case spread >= leastRange:
 		low, high = max(low, lower-fence*spread), min(high, upper+fence*spread)
 	}
 	count := math.Sqrt(float64(n))
-	if upper > lower {
+	if upper-lower >= leastRange {
 		count = (high/2 - low/2) / (upper/2 - lower/2) * math.Cbrt(float64(n)) / 2
 	}
 	count = min(max(math.Ceil(count), fewest), most)

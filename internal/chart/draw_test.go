@@ -178,11 +178,30 @@ func TestPanelsNeedRoom(t *testing.T) {
 	}
 }
 
+func TestValuesTooCloseToTellApartShareABin(t *testing.T) {
+	for _, rows := range []string{"a;0;0;5e-324", "a;-5e-324;0;5e-324;1e-323", "a;1e-310;2e-310;3e-310"} {
+		f := build(t, Options{Kind: Histogram}, rows)
+		if tallest := slices.Max(f.panels[0].series[0].y); math.Abs(tallest-1) > 1e-12 {
+			t.Errorf("%s: the tallest bar holds %g of the rows", rows, tallest)
+		}
+		if text := textOf(t, f, Size{60, 10}, false); !strings.Contains(text, "Histogram") {
+			t.Errorf("%s: drew\n%s", rows, text)
+		}
+	}
+}
+
 // Every table is refused or drawn, and nothing drawn is NaN or too wide.
 func TestAnyNumbersCanBeDrawn(t *testing.T) {
-	number := rapid.SampledFrom([]float64{0, 1, 1, -1, 0.5, 1 + 1e-15, 3, 1e15, 5e-324, 1e-300, -1e300, math.MaxFloat64, -math.MaxFloat64})
-	axisOptions := rapid.SampledFrom([]AxisOptions{{}, {}, {Scale: "log"}, {Scale: "linear"}, {Min: 2, Max: 3}, {Min: -1e300, Max: 1e300}, {Min: 1e-9, Max: 1, Scale: "log"}})
-	rapid.Check(t, func(r *rapid.T) {
+	number := rapid.SampledFrom([]float64{
+		0, 0, 1, 1, -1, 0.5, 1 + 1e-15, 3, 1e15, 5e-324, -5e-324, 1e-323, 1e-310, 1e-300, 3e-300,
+		-1e300, 1e308, math.MaxFloat64, -math.MaxFloat64,
+	})
+	axisOptions := rapid.SampledFrom([]AxisOptions{
+		{}, {}, {}, {}, {Scale: "log"}, {Scale: "linear"}, {Min: 2, Max: 3}, {Min: -1e300, Max: 1e300},
+		{Min: 1e-9, Max: 1, Scale: "log"}, {Max: 5e-324}, {Max: 1e-299}, {Min: -math.MaxFloat64, Max: math.MaxFloat64},
+		{Min: 5e-324, Max: 1e-323, Scale: "log"}, {Min: 1e15, Max: 1e15 + 0.125, Scale: "log"}, {Min: 1, Max: 1 + 1e-15},
+	})
+	testkit.Property(t, func(r *rapid.T) {
 		header := rapid.SampledFrom([]string{"a,b,c", "time,label,a", "time,score,alarm", "n,mse,se", "x,x_lo,x_hi", "threshold,fpr,tpr"}).Draw(r, "header")
 		rows := generate(header, rapid.IntRange(1, 5).Draw(r, "rows"), func(int) string {
 			return fmt.Sprint(number.Draw(r, "cell"), ",", number.Draw(r, "cell"), ",", number.Draw(r, "cell"))

@@ -57,7 +57,7 @@ func (b *builder) heatmap() error {
 		b.panels = append(b.panels, p)
 	}
 	b.scale = &colorScale{axis{min: values.min, max: values.max}}
-	if values.max-values.min < 1e-300 {
+	if values.max-values.min < leastRange {
 		b.scale.max = 1
 	}
 	rows, columns := b.panels[0].cells.Dims()
@@ -84,8 +84,10 @@ func cellAxis(label string, n int, names []string) axis {
 // wash out the diagonal of a large matrix; outside the matrix it is NaN.
 func (p *panel) resample(rows, columns int) *mat.Dense {
 	cover := func(a *axis, i, parts, cells int) (from, to int) {
-		step := (a.max - a.min) / float64(parts)
-		start := a.min - 0.5 + float64(i)*step
+		const far = math.MaxFloat64 / 4 // the width of a range within it cannot overflow
+		first, last := min(max(a.min, -far), far), min(max(a.max, -far), far)
+		step := (last - first) / float64(parts)
+		start := first - 0.5 + float64(i)*step
 		lo, hi := math.Round(start), math.Round(start+step)
 		if step < 1 {
 			lo = math.Floor(start + step/2)

@@ -7,6 +7,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/tylerkit/tylerkit/internal/testkit"
+
 	"github.com/tylerkit/tylerkit/internal/base/order"
 )
 
@@ -24,7 +26,7 @@ func detrended(t rapid.TB, d *Detrender, series []float64) []float64 {
 }
 
 func TestWindowsAgreeWithTheirDefinition(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Property(t, func(t *rapid.T) {
 		value := rapid.OneOf(rapid.Float64Range(-9, 9), rapid.SampledFrom([]float64{0, 0.1, 1, -9e33}))
 		series := rapid.SliceOfN(value, 1, 90).Draw(t, "series")
 		m, causal := rapid.IntRange(1, 12).Draw(t, "m"), rapid.Bool().Draw(t, "causal")

@@ -6,10 +6,12 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/tylerkit/tylerkit/internal/testkit"
 )
 
 func TestAUCIsTheShareOfRightlyRankedPairs(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Property(t, func(t *rapid.T) {
 		scores := rapid.SliceOfN(rapid.Map(rapid.IntRange(-6, 6), func(i int) float64 { return float64(i) / 4 }), 1, 40)
 		positives, negatives := scores.Draw(t, "positives"), scores.Draw(t, "negatives")
 		pairs := 0.0

@@ -12,6 +12,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
+	"github.com/tylerkit/tylerkit/internal/testkit"
+
 	"github.com/tylerkit/tylerkit/internal/base/order"
 )
 
@@ -36,7 +38,7 @@ func drawProblem(t *rapid.T) (*mat.Dense, Options) {
 }
 
 func TestEstimateIsThePapersFixedPoint(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Property(t, func(t *rapid.T) {
 		x, opts := drawProblem(t)
 		e := must(Tyler(x, opts))
 		sigma := e.Matrix()
@@ -46,7 +48,7 @@ func TestEstimateIsThePapersFixedPoint(t *testing.T) {
 }
 
 func TestRowScaleOrderAndRotation(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Property(t, func(t *rapid.T) {
 		x, opts := drawProblem(t)
 		n, p := x.Dims()
 		rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "order"), 0))
@@ -65,7 +67,7 @@ func TestRowScaleOrderAndRotation(t *testing.T) {
 }
 
 func TestCovarianceAgreesWithItsMatrix(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Property(t, func(t *rapid.T) {
 		x, opts := drawProblem(t)
 		n, p := x.Dims()
 		opts.Center, opts.Scale = floats.Span(make([]float64, p), -1, 1), floats.Span(make([]float64, p), 0.5, 4)
