@@ -6,9 +6,9 @@ import (
 	"strings"
 )
 
-// leastRange is the narrowest range that can be divided into ticks or bins. Values
+// minRange is the narrowest range that can be divided into ticks or bins. Values
 // that lie closer together are drawn as one, since their differences underflow.
-const leastRange = 1e-300
+const minRange = 1e-300
 
 // An axis maps values to the interval from 0 to 1.
 type axis struct {
@@ -17,7 +17,7 @@ type axis struct {
 	fixed    bool // min and max do not come from the data
 	log      bool
 	reversed bool
-	whole    bool // ticks fall on whole numbers
+	integer  bool // ticks fall on whole numbers
 	dates    bool // values are seconds since 1970
 	// name, if set, gives the tick label at a whole number.
 	name func(int) string
@@ -59,7 +59,7 @@ func (a *axis) cover(e extent, margin float64) {
 	}
 	lo, hi := a.forward(e.min), a.forward(e.max)
 	pad := hi*margin - lo*margin
-	if size := max(math.Abs(lo), math.Abs(hi)); hi-lo <= 1e-13*size || hi-lo < leastRange {
+	if size := max(math.Abs(lo), math.Abs(hi)); hi-lo <= 1e-13*size || hi-lo < minRange {
 		pad = max(0.5, size/10)
 	}
 	if a.log {
@@ -87,8 +87,9 @@ func (a *axis) forward(v float64) float64 {
 	return v
 }
 
-// position returns where v lies. What is far outside, or 0 or less on a
-// logarithmic axis, is only kept on its side; NaN stays NaN.
+// position returns where v lies, with the axis running from 0 to 1. A value far
+// outside it, or 0 or less on a logarithmic axis, is clamped to a distant position
+// on the same side. NaN stays NaN.
 func (a *axis) position(v float64) float64 {
 	const far = 1e4
 	if a.log && v <= 0 {
@@ -102,7 +103,7 @@ func (a *axis) position(v float64) float64 {
 	return at
 }
 
-// ticks returns at most about most ticks at round values.
+// ticks returns ticks at round values. most is a rough limit on their number.
 func (a *axis) ticks(most int) []tick {
 	most = max(most, 2)
 	var ticks []tick
@@ -134,7 +135,7 @@ func (a *axis) ticks(most int) []tick {
 		return ticks
 	}
 	step = roundStep(step)
-	if a.whole {
+	if a.integer {
 		step = max(step, 1)
 	}
 	first := math.Ceil(a.min/step - 1e-9)
@@ -149,16 +150,16 @@ func (a *axis) ticks(most int) []tick {
 	return ticks
 }
 
-// spacedTicks returns the most ticks, up to most, whose labels do not touch on an
-// axis of this length.
+// spacedTicks returns as many ticks, up to most, as fit on an axis of this
+// length without their labels touching.
 func (a *axis) spacedTicks(most int, length float64, width func(string) float64) []tick {
 	for ; ; most-- {
-		ticks, crowded := a.ticks(most), false
+		ticks, overlap := a.ticks(most), false
 		for i := 1; i < len(ticks); i++ {
 			gap := math.Abs(ticks[i].at-ticks[i-1].at) * length
-			crowded = crowded || gap < (width(ticks[i].label)+width(ticks[i-1].label))/2+width("00")
+			overlap = overlap || gap < (width(ticks[i].label)+width(ticks[i-1].label))/2+width("00")
 		}
-		if !crowded || most <= 2 {
+		if !overlap || most <= 2 {
 			return ticks
 		}
 	}
@@ -175,8 +176,8 @@ func roundStep(step float64) float64 {
 	return 10 * power
 }
 
-// formatNumber writes v down to the digit of step, with an exponent only where
-// numbers of this size would be long without.
+// formatNumber writes v down to the digit of step, and uses an exponent only if
+// numbers of this size would be long without one.
 func formatNumber(v, step, size float64) string {
 	digit := int(math.Floor(math.Log10(step) + 1e-9))
 	switch {

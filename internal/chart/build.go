@@ -12,7 +12,7 @@ import (
 // A Kind is a kind of chart.
 type Kind string
 
-// The kinds.
+// These are the kinds of chart.
 const (
 	ROC       Kind = "roc"
 	MSE       Kind = "mse"
@@ -24,7 +24,8 @@ const (
 	Interval  Kind = "interval"
 )
 
-// OfResults reports whether the kind may draw a command's results, not rows of data.
+// OfResults reports whether the kind may draw a command's results, such as a
+// curve or a matrix, rather than rows of data.
 func (k Kind) OfResults() bool { return slices.Contains([]Kind{"", ROC, MSE, Interval, Heatmap}, k) }
 
 // Options say how to draw. The zero value chooses everything from the tables.
@@ -33,7 +34,7 @@ type Options struct {
 	Title  string
 	X, Y   AxisOptions
 	Panels bool // a panel for each series, instead of an overlay
-	// Labels reads a label column. Without it no row is set apart.
+	// Labels reads a label column. If it is nil, no row is marked as anomalous.
 	Labels func(matio.Vector) (anomalous []bool, err error)
 }
 
@@ -45,9 +46,9 @@ type AxisOptions struct {
 }
 
 const (
-	mostPanels   = 16
-	mostFeatures = 6  // that get a histogram or a QQ plot
-	mostSignals  = 12 // that get a timeline each
+	maxPanels   = 16
+	maxFeatures = 6  // the most features that get a histogram or a QQ plot
+	maxSignals  = 12 // the most features that get a timeline panel each
 )
 
 // A builder fills a figure.
@@ -63,7 +64,8 @@ func Build(tables []*Table, options Options) (*Figure, error) {
 	b := builder{&Figure{Kind: options.Kind}, options, tables, map[*Table][]bool{}}
 	for _, t := range tables {
 		if len(t.features()) == 0 && (t.estimate() == nil || options.Kind != "" && options.Kind != Interval) {
-			return nil, fmt.Errorf("%s has no numeric column to draw; check the separator (-d), or name columns with --fields", t.name)
+			return nil, fmt.Errorf("%s has no numeric column to draw; "+
+				"check the separator (-d), or name columns with --fields", t.name)
 		}
 		if options.Kind.OfResults() {
 			t.findGroups()
@@ -73,7 +75,8 @@ func Build(tables []*Table, options Options) (*Figure, error) {
 		}
 		kind := t.kind()
 		if b.Kind = cmp.Or(b.Kind, kind); kind != b.Kind {
-			return nil, fmt.Errorf("%s suits --kind %s, but %s suits --kind %s; draw them apart, or give --kind", tables[0].name, b.Kind, t.name, kind)
+			return nil, fmt.Errorf("%s suits --kind %s, but %s suits --kind %s; draw them apart, or give --kind",
+				tables[0].name, b.Kind, t.name, kind)
 		}
 	}
 	build := map[Kind]func() error{
@@ -85,10 +88,11 @@ func Build(tables []*Table, options Options) (*Figure, error) {
 	}
 	b.title = cmp.Or(options.Title, b.title)
 	if options.Panels && b.Kind != Heatmap {
-		b.spread()
+		b.splitPanels()
 	}
-	if len(b.panels) > mostPanels {
-		return nil, fmt.Errorf("this would take %d panels, and %d are readable; draw fewer groups or files at a time", len(b.panels), mostPanels)
+	if len(b.panels) > maxPanels {
+		return nil, fmt.Errorf("this would take %d panels, and %d are readable; draw fewer groups or files at a time",
+			len(b.panels), maxPanels)
 	}
 	b.setLegend()
 	return b.Figure, b.setAxes()
@@ -104,9 +108,9 @@ func (t *Table) kind() Kind {
 		return MSE
 	case t.estimate() != nil:
 		return Interval
-	case t.clock() == nil && (features > 1 || !t.has("score")) && t.holdsMatrices():
+	case t.timeColumn() == nil && (features > 1 || !t.has("score")) && t.holdsMatrices():
 		return Heatmap
-	case t.has("score") || t.clock() != nil:
+	case t.has("score") || t.timeColumn() != nil:
 		return Timeline
 	case features == 1:
 		return Histogram
@@ -116,11 +120,13 @@ func (t *Table) kind() Kind {
 	return Timeline
 }
 
-// need returns an error unless every table has these columns, which source prints.
-func (b *builder) need(source string, names ...string) error {
+// requireColumns returns an error unless every table has these columns.
+// source names the command that prints them.
+func (b *builder) requireColumns(source string, names ...string) error {
 	for _, t := range b.tables {
 		if !t.has(names...) {
-			return fmt.Errorf("%s lacks the columns %s; --kind %s draws what %s prints", t.name, strings.Join(names, " and "), b.Kind, source)
+			return fmt.Errorf("%s lacks the columns %s; --kind %s draws what %s prints",
+				t.name, strings.Join(names, " and "), b.Kind, source)
 		}
 	}
 	return nil
@@ -147,14 +153,15 @@ func (b *builder) anomalies(p part) []bool {
 	return anomalous
 }
 
-// spread gives each series a panel of its own, with the guides of the one it shared.
-func (b *builder) spread() {
+// splitPanels gives each series a panel of its own, with a copy of the reference
+// lines of the panel that it was in.
+func (b *builder) splitPanels() {
 	var panels []*panel
 	for _, shared := range b.panels {
 		var guides []series
 		for _, s := range shared.series {
 			switch {
-			case s.follows:
+			case s.annotates:
 				last := panels[len(panels)-1]
 				last.series = append(last.series, s)
 			case s.mark == guide:
@@ -169,8 +176,8 @@ func (b *builder) spread() {
 	b.panels = panels
 }
 
-// setAxes applies the options, and fits each free axis to the data. Panels that
-// show the same quantity share its range.
+// setAxes applies the options, and fits each axis that is not fixed to the data.
+// Panels that show the same quantity share its range.
 func (b *builder) setAxes() error {
 	xs, ys := map[string]*extent{}, map[string]*extent{}
 	for _, p := range b.panels {
@@ -225,7 +232,7 @@ func (a *axis) override(o AxisOptions, letter string) error {
 	if o.Min < o.Max {
 		a.min, a.max, a.fixed = o.Min, o.Max, true
 		a.log = a.log && o.Min > 0
-		if a.forward(a.max)-a.forward(a.min) < leastRange {
+		if a.forward(a.max)-a.forward(a.min) < minRange {
 			return fmt.Errorf("--%s-range %g:%g is too narrow to draw; widen it", letter, o.Min, o.Max)
 		}
 	}

@@ -127,7 +127,7 @@ func TestColumnsChooseTheKindAndTheLegend(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	trials := generate("_trial,a,b", 2*(mostPanels+1), func(i int) string { return fmt.Sprint(i/2, ",1,1") })
+	trials := generate("_trial,a,b", 2*(maxPanels+1), func(i int) string { return fmt.Sprint(i/2, ",1,1") })
 	for _, c := range []struct {
 		options Options
 		files   []string
@@ -252,7 +252,7 @@ func labelsOf(ticks []tick) string {
 func TestTicks(t *testing.T) {
 	for want, a := range map[string]axis{
 		"0 0.2 0.4 0.6 0.8 1.0":         {max: 1},
-		"1 2":                           {min: 1, max: 2, whole: true},
+		"1 2":                           {min: 1, max: 2, integer: true},
 		"-2e-9 0 2e-9 4e-9":             {min: -3e-9, max: 5e-9},
 		"1000000.2 1000000.4 1000000.6": {min: 1000000.05, max: 1000000.75},
 		"2 5 10 20 50":                  {min: 2, max: 90, log: true},

@@ -8,7 +8,11 @@ import (
 	"gonum.org/v1/gonum/integrate"
 )
 
-var quantities = map[string]string{"auc": "area under the ROC curve", "mse": "mean squared error", "df": "Student-t degrees of freedom"}
+var quantities = map[string]string{
+	"auc": "area under the ROC curve",
+	"mse": "mean squared error",
+	"df":  "Student-t degrees of freedom",
+}
 
 // sortedBy returns the part's rows in rising order of the columns.
 func (p part) sortedBy(columns ...*column) []int {
@@ -27,7 +31,7 @@ func (p part) sortedBy(columns ...*column) []int {
 }
 
 func (b *builder) roc() error {
-	if err := b.need("roc", "fpr", "tpr"); err != nil {
+	if err := b.requireColumns("roc", "fpr", "tpr"); err != nil {
 		return err
 	}
 	p := &panel{
@@ -67,10 +71,10 @@ func (b *builder) mse() error {
 	if !slices.ContainsFunc(b.tables, func(t *Table) bool { return t.has("n") || !t.has("mse") }) {
 		return b.interval()
 	}
-	if err := b.need("mse", "mse", "n"); err != nil {
+	if err := b.requireColumns("mse", "mse", "n"); err != nil {
 		return err
 	}
-	p := &panel{x: axis{label: "sample size n", whole: true}, y: axis{label: quantities["mse"]}, ranked: true}
+	p := &panel{x: axis{label: "sample size n", integer: true}, y: axis{label: quantities["mse"]}, firstOnTop: true}
 	b.title, b.panels = "Error of the estimate", []*panel{p}
 	for i, part := range split(b.tables, "n") {
 		rows := part.sortedBy(part.find("n"))
@@ -116,7 +120,8 @@ func (b *builder) interval() error {
 	for i, part := range split(b.tables, "") {
 		estimate := part.estimate()
 		if estimate == nil {
-			return fmt.Errorf("%s has no estimate with an interval; --kind interval draws what roc --auc, mse and tails print", part.Table.name)
+			return fmt.Errorf("%s has no estimate with an interval; "+
+				"--kind interval draws what roc --auc, mse and tails print", part.Table.name)
 		}
 		s := series{mark: markers}
 		s.y, s.low, s.high = part.withInterval(estimate, part.rows)
@@ -142,10 +147,11 @@ func (b *builder) interval() error {
 
 // namedAxis puts the names at 0, 1, 2 and so on.
 func namedAxis(label string, names []string) axis {
-	return axis{label: label, min: -0.5, max: float64(len(names)) - 0.5, fixed: true, whole: true, name: func(i int) string {
+	name := func(i int) string {
 		if i < 0 || i >= len(names) {
 			return ""
 		}
 		return names[i]
-	}}
+	}
+	return axis{label: label, min: -0.5, max: float64(len(names)) - 0.5, fixed: true, integer: true, name: name}
 }

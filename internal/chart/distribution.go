@@ -32,9 +32,9 @@ func (b *builder) eachFeature(byLabel bool, draw func(feature string, samples []
 	samples := map[string][]sample{}
 	for _, part := range split(b.tables, "") {
 		measures := part.measures()
-		if len(measures) > mostFeatures {
-			b.notef("drawing the first %d of %d features; choose others with --fields", mostFeatures, len(measures))
-			measures = measures[:mostFeatures]
+		if len(measures) > maxFeatures {
+			b.notef("drawing the first %d of %d features; choose others with --fields", maxFeatures, len(measures))
+			measures = measures[:maxFeatures]
 		}
 		classes := []class{{part.name, part.rows}}
 		if byLabel {
@@ -67,7 +67,10 @@ func (b *builder) classes(p part) []class {
 	if !slices.Contains(anomalous, true) || !slices.Contains(anomalous, false) {
 		return []class{{p.name, p.rows}}
 	}
-	return []class{{p.qualified("normal"), pick(p.rows, anomalous, false)}, {p.qualified("anomaly"), pick(p.rows, anomalous, true)}}
+	return []class{
+		{p.qualified("normal"), pick(p.rows, anomalous, false)},
+		{p.qualified("anomaly"), pick(p.rows, anomalous, true)},
+	}
 }
 
 const normalName = "Gaussian with the same quartiles"
@@ -85,7 +88,7 @@ func (b *builder) qq() error {
 			normal, reach := s.normal(), expected[n-1]
 			p.series = append(p.series,
 				series{name: s.name, mark: dots, style: s.style, x: expected, y: s.values},
-				series{name: normalName, mark: guide, follows: true, x: []float64{-reach, reach},
+				series{name: normalName, mark: guide, annotates: true, x: []float64{-reach, reach},
 					y: []float64{normal.Mu - reach*normal.Sigma, normal.Mu + reach*normal.Sigma}})
 		}
 		b.panels = append(b.panels, p)
@@ -111,19 +114,19 @@ func (b *builder) histogram() error {
 
 		outside := 0
 		for _, s := range samples {
-			shares := make([]float64, len(edges)-1)
+			fractions := make([]float64, len(edges)-1)
 			for _, v := range s.values {
-				if v < edges[0] || v > edges[len(shares)] {
+				if v < edges[0] || v > edges[len(fractions)] {
 					outside++
 					continue
 				}
-				at, onEdge := slices.BinarySearch(edges[:len(shares)], v)
+				at, onEdge := slices.BinarySearch(edges[:len(fractions)], v)
 				if !onEdge {
 					at--
 				}
-				shares[at] += 1 / float64(len(s.values))
+				fractions[at] += 1 / float64(len(s.values))
 			}
-			p.series = append(p.series, series{name: s.name, mark: bars, style: s.style, x: edges, y: shares})
+			p.series = append(p.series, series{name: s.name, mark: bars, style: s.style, x: edges, y: fractions})
 		}
 		if len(samples) > 1 {
 			p.y.label = "share of each series' rows"
@@ -131,8 +134,8 @@ func (b *builder) histogram() error {
 		if outside > 0 {
 			p.x.label += fmt.Sprintf(" (%d off the axis)", outside)
 		}
-		if normal := all.normal(); len(samples) == 1 && !scores && !p.x.log && normal.Sigma >= leastRange {
-			p.series = append(p.series, bell(normal, edges))
+		if normal := all.normal(); len(samples) == 1 && !scores && !p.x.log && normal.Sigma >= minRange {
+			p.series = append(p.series, gaussianCurve(normal, edges))
 		}
 		b.panels = append(b.panels, p)
 	})
@@ -145,11 +148,11 @@ func (b *builder) histogram() error {
 func (a *axis) binEdges(all sample) []float64 {
 	const fence, fewest, most = 10, 5, 100 // fence is in interquartile ranges
 	var shown sample
-	whole := !a.log
+	integer := !a.log
 	for _, v := range all.values {
 		if !a.log || v > 0 {
 			shown.values = append(shown.values, a.forward(v))
-			whole = whole && v == math.Trunc(v) && math.Abs(v) < 1e15
+			integer = integer && v == math.Trunc(v) && math.Abs(v) < 1e15
 		}
 	}
 	if shown.values == nil {
@@ -161,18 +164,18 @@ func (a *axis) binEdges(all sample) []float64 {
 	switch spread := upper - lower; {
 	case a.fixed:
 		low, high = a.forward(a.min), a.forward(a.max)
-	case high-low < leastRange:
+	case high-low < minRange:
 		pad := max(0.5, math.Abs(low)/1e6)
 		low, high = low-pad, high+pad
-	case spread >= leastRange:
+	case spread >= minRange:
 		low, high = max(low, lower-fence*spread), min(high, upper+fence*spread)
 	}
 	count := math.Sqrt(float64(n))
-	if upper-lower >= leastRange {
+	if upper-lower >= minRange {
 		count = (high/2 - low/2) / (upper/2 - lower/2) * math.Cbrt(float64(n)) / 2
 	}
 	count = min(max(math.Ceil(count), fewest), most)
-	if whole && !a.fixed { // bins that held unequal numbers of whole values would look like a comb
+	if integer && !a.fixed { // bins that held unequal numbers of whole values would look like a comb
 		width := math.Ceil((high - low) / count)
 		low = math.Ceil(low) - 0.5
 		count = math.Ceil((high - low) / width)
@@ -181,22 +184,23 @@ func (a *axis) binEdges(all sample) []float64 {
 
 	edges := make([]float64, int(count)+1)
 	for i := range edges {
-		share := float64(i) / count
-		if edges[i] = low*(1-share) + high*share; a.log {
-			edges[i] = math.Pow(10, edges[i]+(share-0.5)*1e-12) // the extremes stay inside after rounding
+		fraction := float64(i) / count
+		if edges[i] = low*(1-fraction) + high*fraction; a.log {
+			edges[i] = math.Pow(10, edges[i]+(fraction-0.5)*1e-12) // the extremes stay inside after rounding
 		}
 	}
 	return edges
 }
 
-// bell returns the share of a Gaussian that would fall in a bin at each place.
-func bell(normal distuv.Normal, edges []float64) series {
+// gaussianCurve returns the curve of the probability that a Gaussian value falls
+// in a bin centred at each x.
+func gaussianCurve(normal distuv.Normal, edges []float64) series {
 	const points = 200
-	s := series{name: normalName, mark: guide, follows: true}
+	s := series{name: normalName, mark: guide, annotates: true}
 	half := edges[1]/2 - edges[0]/2
 	for i := range points + 1 {
-		share := float64(i) / points
-		x := edges[0]*(1-share) + edges[len(edges)-1]*share
+		fraction := float64(i) / points
+		x := edges[0]*(1-fraction) + edges[len(edges)-1]*fraction
 		s.x, s.y = append(s.x, x), append(s.y, normal.CDF(x+half)-normal.CDF(x-half))
 	}
 	return s
@@ -208,7 +212,8 @@ func (b *builder) scatter() error {
 	for _, part := range split(b.tables, "") {
 		features := part.features()
 		if len(features) < 2 {
-			return fmt.Errorf("%s has one numeric column, and a scatter plot needs two; try --kind hist", part.Table.name)
+			return fmt.Errorf("%s has one numeric column, and a scatter plot needs two; try --kind hist",
+				part.Table.name)
 		}
 		if len(features) > 2 {
 			b.notef("drawing the first 2 of %d features; choose others with --fields", len(features))
@@ -219,7 +224,9 @@ func (b *builder) scatter() error {
 			x, y = features[0], features[1]
 		}
 		for _, class := range b.classes(part) {
-			p.series = append(p.series, series{name: class.name, mark: dots, style: len(p.series), x: x.at(class.rows), y: y.at(class.rows)})
+			p.series = append(p.series, series{
+				name: class.name, mark: dots, style: len(p.series), x: x.at(class.rows), y: y.at(class.rows),
+			})
 		}
 	}
 	return nil

@@ -172,7 +172,7 @@ func TestPanelsNeedRoom(t *testing.T) {
 	if err := build(t, Options{}, "a,b,c;1,2,3").WritePicture(io.Discard, SVG, Size{400, 300}); err == nil || !strings.Contains(err.Error(), "larger --size") {
 		t.Errorf("got %v", err)
 	}
-	most := build(t, Options{Panels: true}, generate("_trial,time,label,a", mostPanels, func(i int) string { return fmt.Sprint(i, ",1,1,1") }))
+	most := build(t, Options{Panels: true}, generate("_trial,time,label,a", maxPanels, func(i int) string { return fmt.Sprint(i, ",1,1,1") }))
 	if _, texts := parseSVG(t, picture(t, most, SVG, Size{})); !slices.Contains(texts, "trial=15") {
 		t.Errorf("the last panel is missing from %q", texts)
 	}

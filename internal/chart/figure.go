@@ -28,17 +28,17 @@ type Figure struct {
 }
 
 type panel struct {
-	title  string
-	x, y   axis
-	series []series
-	cells  *mat.Dense
-	ranked bool // an earlier series matters more, and lies on top
+	title      string
+	x, y       axis
+	series     []series
+	cells      *mat.Dense
+	firstOnTop bool // an earlier series matters more, and lies on top
 }
 
 // layers returns the series from the bottom up.
 func (p *panel) layers() []series {
 	layers := slices.Clone(p.series)
-	if p.ranked {
+	if p.firstOnTop {
 		slices.Reverse(layers)
 	}
 	return layers
@@ -51,12 +51,12 @@ type mark int
 
 const (
 	line       mark = iota
-	thinLine        // of a signal; x rises
-	markedLine      // with error bars
-	markers         // with error bars
+	thinLine        // a signal over time, whose x never decreases
+	markedLine      // a line with markers and error bars
+	markers         // markers with error bars, and no line
 	dots
 	bars  // x holds the edges, so it is one longer than y
-	guide // a dashed reference
+	guide // a dashed reference line
 	shade // the labelled stretches, in a legend
 )
 
@@ -67,10 +67,11 @@ type series struct {
 	x, y      []float64
 	low, high []float64 // optional: a band around a line, or error bars
 	shaded    []span    // labelled stretches of x
-	follows   bool      // it annotates the series before it, and stays in its panel
+	annotates bool      // it annotates the series before it, and stays in its panel
 }
 
-// palette is Okabe and Ito's, which all common kinds of colour blindness keep apart.
+// palette is Okabe and Ito's, whose colours stay distinct under all common
+// kinds of colour blindness.
 var palette = [...]color.NRGBA{
 	{0x00, 0x72, 0xb2, 0xff}, {0xd5, 0x5e, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff},
 	{0xe6, 0x9f, 0x00, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, {0x33, 0x33, 0x33, 0xff},
@@ -82,8 +83,8 @@ func (f *Figure) notef(format string, args ...any) {
 	}
 }
 
-// mostNames is how many lines can be told apart by colour and dashes.
-const mostNames = 2 * len(palette)
+// maxNames is how many lines can be told apart by colour and dashes.
+const maxNames = 2 * len(palette)
 
 // setLegend lists one series for each name, and none when they cannot be told apart.
 func (f *Figure) setLegend() {
@@ -97,7 +98,7 @@ func (f *Figure) setLegend() {
 				seen[s.name] = true
 				entries = append(entries, s)
 				dashable := s.mark == line || s.mark == markedLine
-				ambiguous = ambiguous || s.style >= mostNames || s.style >= len(palette) && !dashable
+				ambiguous = ambiguous || s.style >= maxNames || s.style >= len(palette) && !dashable
 			}
 		}
 	}
@@ -127,9 +128,10 @@ func (f *Figure) grid() (rows, columns int) {
 	return (n + columns - 1) / columns, columns
 }
 
-// fit makes users' text safe to show, and no wider than room. What is not
-// graphic, such as an escape code or a byte that XML forbids, is spelled out.
-func fit(text string, room float64, width func(string) float64) string {
+// truncate makes users' text safe to show, and no wider than room. A character
+// that is not printable, such as an escape code or one that XML forbids, is
+// written as its escape sequence.
+func truncate(text string, room float64, width func(string) float64) string {
 	const longest = 400 // runes; more than any line holds
 	var runes []rune
 	for _, r := range text {
@@ -149,8 +151,9 @@ func fit(text string, room float64, width func(string) float64) string {
 	return shown
 }
 
-// flow cuts items of the given widths into lines, and returns where each ends.
-func flow(widths []float64, room float64) (ends []int) {
+// wrap breaks items of the given widths into lines, and returns the index at
+// which each line ends.
+func wrap(widths []float64, room float64) (ends []int) {
 	used := 0.0
 	for i, width := range widths {
 		if used > 0 && used+width > room {

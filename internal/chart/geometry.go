@@ -25,9 +25,9 @@ func (p *panel) place(x, y []float64) []point {
 	return points
 }
 
-// path returns the line through the pairs as it looks at a width of so many
-// columns: each keeps its first, lowest, highest and last point, so that no
-// spike is lost however long the series.
+// path returns the line through the pairs downsampled to a number of columns.
+// Each column keeps its first, lowest, highest and last point, so that no spike
+// is lost however long the series is.
 func (p *panel) path(x, y []float64, columns int) []point {
 	points := p.place(x, y)
 	column := func(i int) float64 { return math.Floor(points[i].x * float64(columns)) }
@@ -49,9 +49,9 @@ func (p *panel) path(x, y []float64, columns int) []point {
 	return kept
 }
 
-// cloud returns the visible points, less those that would cover another on a
-// grid of this side.
-func (p *panel) cloud(s series, side int) []point {
+// thinnedPoints returns the visible points, keeping only the first in each cell
+// of a side×side grid.
+func (p *panel) thinnedPoints(s series, side int) []point {
 	taken := make([]bool, (side+1)*(side+1))
 	return slices.DeleteFunc(p.place(s.x, s.y), func(at point) bool {
 		if !at.inside() {
@@ -64,7 +64,7 @@ func (p *panel) cloud(s series, side int) []point {
 	})
 }
 
-// outline returns the top of a histogram, from the floor and back to it.
+// outline returns the top of a histogram, starting and ending at y = 0.
 func (p *panel) outline(s series) []point {
 	points := []point{{p.x.position(s.x[0]), 0}}
 	for i, height := range s.y {
@@ -91,9 +91,9 @@ func (p *panel) errorBars(s series) (ends [][]point) {
 	return ends
 }
 
-// stretches returns the visible labelled stretches, each at least this wide.
+// stretches returns the visible labelled stretches, each widened to minWidth.
 // Those that then touch are joined.
-func (p *panel) stretches(least float64) []span {
+func (p *panel) stretches(minWidth float64) []span {
 	var all, spans []span
 	for i, s := range p.series {
 		if i == 0 || !slices.Equal(s.shaded, p.series[i-1].shaded) {
@@ -105,7 +105,7 @@ func (p *panel) stretches(least float64) []span {
 		if to < 0 || from > 1 {
 			continue
 		}
-		grow := max(0, least-(to-from)) / 2
+		grow := max(0, minWidth-(to-from)) / 2
 		spans = append(spans, span{max(from-grow, 0), min(to+grow, 1)})
 	}
 	slices.SortFunc(spans, func(a, b span) int { return cmp.Compare(a.from, b.from) })

@@ -16,7 +16,7 @@ type part struct {
 }
 
 // split returns the groups of all tables, named so that they can be told apart.
-// The column called along, which a curve runs along, does not split.
+// The column named along is the x axis of a curve, so it does not define groups.
 func split(tables []*Table, along string) []part {
 	var parts []part
 	count := map[string]int{}
@@ -103,13 +103,15 @@ func (t *Table) findGroups() {
 	}
 }
 
-// findMatrices makes groups of the first column if it cuts the rest into matrices.
+// findMatrices makes the first column a group column, if grouping by it divides
+// the other columns into matrices.
 func (t *Table) findMatrices() {
 	at := slices.IndexFunc(t.columns, func(c *column) bool { return c.Role != matio.Group })
 	first := t.columns[at]
 	role := first.Role
 	first.Role = matio.Group
-	if p := len(t.features()); p < 2 || slices.ContainsFunc(first.runs(), func(n int) bool { return n%p != 0 }) || !t.holdsMatrices() {
+	p := len(t.features())
+	if p < 2 || slices.ContainsFunc(first.runs(), func(n int) bool { return n%p != 0 }) || !t.holdsMatrices() {
 		first.Role = role
 	}
 }

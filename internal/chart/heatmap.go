@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// holdsMatrices reports whether each group is square and, as a table of as many
-// rows as features need not be a matrix, symmetric.
+// holdsMatrices reports whether each group is square and symmetric. Being square
+// is not enough, as ordinary data can have as many rows as features.
 func (t *Table) holdsMatrices() bool {
 	features := t.features()
 	if t.rows%len(features) != 0 {
@@ -24,7 +24,8 @@ func (t *Table) holdsMatrices() bool {
 		for i, row := range p.rows {
 			for j := range i {
 				lower, upper := features[j].values[row], features[i].values[p.rows[j]]
-				if math.Abs(lower-upper) > 1e-3*(math.Abs(features[i].values[row])+math.Abs(features[j].values[p.rows[j]])) {
+				diagonal := math.Abs(features[i].values[row]) + math.Abs(features[j].values[p.rows[j]])
+				if math.Abs(lower-upper) > 1e-3*diagonal {
 					return true
 				}
 			}
@@ -57,7 +58,7 @@ func (b *builder) heatmap() error {
 		b.panels = append(b.panels, p)
 	}
 	b.scale = &colorScale{axis{min: values.min, max: values.max}}
-	if values.max-values.min < leastRange {
+	if values.max-values.min < minRange {
 		b.scale.max = 1
 	}
 	rows, columns := b.panels[0].cells.Dims()
@@ -71,7 +72,7 @@ func (b *builder) heatmap() error {
 // cellAxis puts n cells at 1 to n, under their names when there are few.
 func cellAxis(label string, n int, names []string) axis {
 	const fewNames = 12
-	a := axis{label: label, whole: true, fixed: true}
+	a := axis{label: label, integer: true, fixed: true}
 	if names != nil && n <= fewNames {
 		a = namedAxis(label, append([]string{""}, names...))
 	}
@@ -80,8 +81,8 @@ func cellAxis(label string, n int, names []string) axis {
 }
 
 // resample returns the panel's cells on a grid of another size, top row first.
-// Each is the cell farthest from 0 among those that it covers, as a mean would
-// wash out the diagonal of a large matrix; outside the matrix it is NaN.
+// Each new cell takes the value farthest from 0 among those that it covers, as a
+// mean would wash out the diagonal of a large matrix. Outside the matrix it is NaN.
 func (p *panel) resample(rows, columns int) *mat.Dense {
 	cover := func(a *axis, i, parts, cells int) (from, to int) {
 		const far = math.MaxFloat64 / 4 // the width of a range within it cannot overflow
@@ -115,7 +116,8 @@ func (p *panel) resample(rows, columns int) *mat.Dense {
 	return out
 }
 
-// A colorScale runs from blue through white, at 0, to red, as steeply each way.
+// A colorScale runs from blue through white, at 0, to red. Values of equal
+// magnitude get equally strong colours.
 type colorScale struct{ axis }
 
 // strength maps the scale into −1 to 1.
@@ -126,8 +128,8 @@ func (s *colorScale) strength(v float64) float64 {
 	return min(max(v/max(-s.min, s.max), -1), 1)
 }
 
-// value returns the value at a share of the way along the scale.
-func (s *colorScale) value(share float64) float64 { return s.min*(1-share) + s.max*share }
+// value returns the value at a fraction of the way along the scale.
+func (s *colorScale) value(fraction float64) float64 { return s.min*(1-fraction) + s.max*fraction }
 
 // diverging is Cynthia Brewer's RdBu scheme, reversed, with a white middle.
 var diverging = [...][3]float64{

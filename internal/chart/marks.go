@@ -21,7 +21,10 @@ var (
 	gridLine  = draw.LineStyle{Color: gridInk, Width: 0.5}
 	// Dashes let a curve show through another that it matches.
 	dashes = [...][]vg.Length{nil, {7, 2.5}, {7, 2.5, 1.5, 2.5}, {1.5, 2.5}, {3.5, 3.5}}
-	glyphs = [...]draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{}, draw.TriangleGlyph{}}
+	glyphs = [...]draw.GlyphDrawer{
+		draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{},
+		draw.RingGlyph{}, draw.CrossGlyph{}, draw.TriangleGlyph{},
+	}
 )
 
 func (s series) color(opacity float64) color.NRGBA {
@@ -91,8 +94,9 @@ func (m marks) Plot(c draw.Canvas, frame *plot.Plot) {
 
 	fill := func(ink color.Color, polygon []point) { c.FillPolygon(ink, c.ClipPolygonXY(onCanvas(c, polygon...))) }
 	stroke := func(style draw.LineStyle, path []point) {
-		// The rasteriser's time grows with the square of a jagged path's length.
-		// Dashes would start anew in each piece.
+		// The rasteriser's time grows with the square of a jagged path's length, so
+		// a long path is drawn in pieces. A dashed one is not, as its dashes would
+		// start anew in each piece.
 		piece := len(path)
 		if len(style.Dashes) == 0 && piece > 1024 {
 			piece = 128
@@ -108,12 +112,12 @@ func (m marks) Plot(c draw.Canvas, frame *plot.Plot) {
 			fill(s.color(0.4), m.outline(s))
 		}
 	}
-	crowded := m.crowded()
-	if crowded {
-		m.drawCrowd(c, width, height)
+	rasterized := m.rasterized()
+	if rasterized {
+		m.drawRaster(c, width, height)
 	}
 	for _, s := range m.layers() {
-		if crowded && s.mark == thinLine {
+		if rasterized && s.mark == thinLine {
 			continue
 		}
 		switch s.mark {
@@ -127,7 +131,7 @@ func (m marks) Plot(c draw.Canvas, frame *plot.Plot) {
 			for _, bar := range m.errorBars(s) {
 				stroke(draw.LineStyle{Color: s.color(1), Width: 0.8}, bar)
 			}
-			for _, at := range onCanvas(c, m.cloud(s, min(width, height)/2)...) {
+			for _, at := range onCanvas(c, m.thinnedPoints(s, min(width, height)/2)...) {
 				c.DrawGlyphNoClip(s.glyphStyle(), at)
 			}
 		}
@@ -158,8 +162,8 @@ func drawKey(c draw.Canvas, s series) {
 	}
 }
 
-// drawPixels fills the canvas with an image. It has a pixel for each of a PNG's,
-// since viewers would blur a smaller one.
+// drawPixels fills the canvas with an image. The image has the resolution of a PNG
+// chart, since viewers would blur a smaller one when they enlarge it.
 func drawPixels(c draw.Canvas, width, height int, at func(x, y int) color.NRGBA) {
 	pixels := image.NewNRGBA(image.Rect(0, 0, width, height))
 	for y := range height {
@@ -177,7 +181,9 @@ func (s *colorScale) drawBar(beside draw.Canvas) {
 	bar := beside
 	bar.Min.X, bar.Max.X = beside.Max.X+14, beside.Max.X+24
 	height := int(math.Max(float64(bar.Size().Y/pixel), 2))
-	drawPixels(bar, 20, height, func(_, y int) color.NRGBA { return s.color(s.value(1 - float64(y)/float64(height-1))) })
+	drawPixels(bar, 20, height, func(_, y int) color.NRGBA {
+		return s.color(s.value(1 - float64(y)/float64(height-1)))
+	})
 	strokeFrame(bar)
 	style := textStyle(9)
 	style.YAlign = draw.YCenter

@@ -83,7 +83,8 @@ func (c *pdfCanvas) trace(path vg.Path, operation string) {
 			c.doc.LineTo(c.at(step.Pos))
 		case vg.ArcComp:
 			x, y := c.at(step.Pos)
-			c.doc.ArcTo(x, y, step.Radius.Points(), step.Radius.Points(), 0, step.Start*180/math.Pi, (step.Start+step.Angle)*180/math.Pi)
+			c.doc.ArcTo(x, y, step.Radius.Points(), step.Radius.Points(), 0,
+				step.Start*180/math.Pi, (step.Start+step.Angle)*180/math.Pi)
 		case vg.CloseComp:
 			c.doc.ClosePath()
 		}

@@ -47,23 +47,24 @@ var (
 )
 
 func textStyle(size vg.Length) text.Style {
-	return text.Style{Color: ink, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: plot.DefaultTextHandler}
+	sans := font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
+	return text.Style{Color: ink, Font: sans, Handler: plot.DefaultTextHandler}
 }
 
 func widthIn(style text.Style) func(string) float64 {
 	return func(s string) float64 { return float64(style.Width(s)) }
 }
 
-func fitIn(style text.Style, s string, room vg.Length) string {
-	return fit(s, float64(room), widthIn(style))
+func truncateIn(style text.Style, s string, room vg.Length) string {
+	return truncate(s, float64(room), widthIn(style))
 }
 
-// squeeze is fitIn, but first makes the style's letters up to 30% smaller.
-func squeeze(style *text.Style, s string, room vg.Length) string {
-	if width := style.Width(fitIn(*style, s, 2*room)); width > room {
+// shrinkToFit is truncateIn, but first makes the style's letters up to 30% smaller.
+func shrinkToFit(style *text.Style, s string, room vg.Length) string {
+	if width := style.Width(truncateIn(*style, s, 2*room)); width > room {
 		style.Font.Size *= max(0.7, 0.99*room/width)
 	}
-	return fitIn(*style, s, room)
+	return truncateIn(*style, s, room)
 }
 
 // WritePicture draws the figure. The same figure always gives the same bytes.
@@ -82,8 +83,8 @@ func (f *Figure) WritePicture(w io.Writer, format Format, size Size) error {
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dotsPerInch))}
 	}
 	sheet := draw.New(canvas)
-	if format != SVG { // whose viewer has other fonts to fall back on
-		sheet.Canvas = &proofreader{Canvas: canvas, figure: f}
+	if format != SVG { // an SVG viewer has other fonts to fall back on
+		sheet.Canvas = &glyphChecker{Canvas: canvas, figure: f}
 	}
 	if !f.draw(sheet) {
 		return fmt.Errorf("the panels do not fit in %dx%d pixels; give a larger --size", size.Width, size.Height)
@@ -96,24 +97,24 @@ func (f *Figure) WritePicture(w io.Writer, format Format, size Size) error {
 	if format == SVG {
 		// vgsvg names one font, which few machines have, and mislabels its images.
 		// Users' text cannot match, as its quotes are escaped.
-		mend := strings.NewReplacer(
+		corrections := strings.NewReplacer(
 			`style="font-family:Liberation Sans;`, `style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`,
 			`href="data:image/jpg;`, `href="data:image/png;`)
-		_, err := mend.WriteString(w, file.String())
+		_, err := corrections.WriteString(w, file.String())
 		return err
 	}
 	_, err := file.WriteTo(w)
 	return err
 }
 
-// A proofreader notes the first character that the font lacks.
-type proofreader struct {
+// A glyphChecker is a canvas that notes the first character that the font lacks.
+type glyphChecker struct {
 	vg.Canvas
 	figure *Figure
 	noted  bool
 }
 
-func (p *proofreader) FillString(face font.Face, at vg.Point, text string) {
+func (p *glyphChecker) FillString(face font.Face, at vg.Point, text string) {
 	for _, r := range text {
 		if glyph, err := face.Face.GlyphIndex(nil, r); !p.noted && (glyph == 0 || err != nil) {
 			p.figure.notef("the font cannot draw %q; write an .svg file, which shows every script", r)
@@ -140,7 +141,7 @@ func (f *Figure) pictureSize() Size {
 	return Size{1200, 800}
 }
 
-// draw reports whether there was room.
+// draw draws the figure, and reports whether there was room for its panels.
 func (f *Figure) draw(c draw.Canvas) bool {
 	c.SetColor(color.White)
 	c.Fill(c.Path())
@@ -148,7 +149,7 @@ func (f *Figure) draw(c draw.Canvas) bool {
 
 	title := textStyle(13)
 	title.XAlign, title.YAlign = draw.XCenter, draw.YTop
-	shown := squeeze(&title, f.title, c.Size().X)
+	shown := shrinkToFit(&title, f.title, c.Size().X)
 	c.FillText(title, vg.Point{X: c.Center().X, Y: c.Max.Y + 2}, shown)
 	c.Max.Y -= 20
 	c.Max.Y -= f.drawLegend(c) + 4
@@ -199,26 +200,26 @@ func (p *panel) plot(size vg.Point, labelX bool) *plot.Plot {
 	pl := plot.New()
 	pl.BackgroundColor = nil
 	pl.Title.TextStyle.Font, pl.Title.TextStyle.Color, pl.Title.Padding = textStyle(11).Font, ink, 3
-	pl.Title.Text = fitIn(pl.Title.TextStyle, p.title, size.X)
+	pl.Title.Text = truncateIn(pl.Title.TextStyle, p.title, size.X)
 
 	small := textStyle(9)
 	labelRoom := min(size.X/3, 100)
-	tickWidth := func(label string) float64 { return float64(small.Width(fitIn(small, label, labelRoom))) }
+	tickWidth := func(label string) float64 { return float64(small.Width(truncateIn(small, label, labelRoom))) }
 	most := func(a *axis, length, spacing vg.Length) int {
 		if a.name != nil && a.fixed {
 			return int(min(math.Ceil(a.max-a.min), float64(length/12)))
 		}
 		return min(int(length/spacing), 12)
 	}
-	dress := func(a *plot.Axis, label string, length vg.Length, ticks []tick) {
+	styleAxis := func(a *plot.Axis, label string, length vg.Length, ticks []tick) {
 		a.Min, a.Max, a.Padding = 0, 1, 0
 		a.Color, a.Tick.Color, a.Tick.Length = axisInk, axisInk, 4
 		a.Label.TextStyle.Font, a.Label.TextStyle.Color, a.Label.Padding = textStyle(10).Font, ink, 4
-		a.Label.Text = squeeze(&a.Label.TextStyle, label, length)
+		a.Label.Text = shrinkToFit(&a.Label.TextStyle, label, length)
 		a.Tick.Label.Font, a.Tick.Label.Color = small.Font, ink
 		var marker plot.ConstantTicks
 		for _, t := range ticks {
-			marker = append(marker, plot.Tick{Value: t.at, Label: fitIn(small, t.label, labelRoom)})
+			marker = append(marker, plot.Tick{Value: t.at, Label: truncateIn(small, t.label, labelRoom)})
 		}
 		a.Tick.Marker = marker
 	}
@@ -226,8 +227,8 @@ func (p *panel) plot(size vg.Point, labelX bool) *plot.Plot {
 	if !labelX {
 		xLabel = ""
 	}
-	dress(&pl.X, xLabel, size.X, p.x.spacedTicks(most(&p.x, size.X, 36), float64(size.X-50), tickWidth))
-	dress(&pl.Y, p.y.label, size.Y, p.y.ticks(most(&p.y, size.Y-20, 22)))
+	styleAxis(&pl.X, xLabel, size.X, p.x.spacedTicks(most(&p.x, size.X, 36), float64(size.X-50), tickWidth))
+	styleAxis(&pl.Y, p.y.label, size.Y, p.y.ticks(most(&p.y, size.Y-20, 22)))
 	return pl
 }
 
@@ -239,11 +240,11 @@ func (f *Figure) drawLegend(c draw.Canvas) (height vg.Length) {
 	entries := slices.Clone(f.legend)
 	widths := make([]float64, len(entries))
 	for i := range entries {
-		entries[i].name = fitIn(style, entries[i].name, c.Size().X-key-gap)
+		entries[i].name = truncateIn(style, entries[i].name, c.Size().X-key-gap)
 		widths[i] = float64(key + 4 + style.Width(entries[i].name) + gap)
 	}
 	first := 0
-	for _, end := range flow(widths, float64(c.Size().X+gap)) {
+	for _, end := range wrap(widths, float64(c.Size().X+gap)) {
 		at := vg.Point{X: c.Center().X + gap/2, Y: c.Max.Y - height - legendHeight/2}
 		for _, width := range widths[first:end] {
 			at.X -= vg.Length(width) / 2

@@ -53,7 +53,7 @@ func (s *screen) dot(at point, p pen) {
 func (s *screen) stroke(path []point, p pen) {
 	for i, to := range path {
 		from := path[max(i-1, 0)]
-		// Only the part of the segment between these shares of it is visible.
+		// Only the part of the segment between these fractions of it is visible.
 		enter, leave := 0.0, 1.0
 		for _, ends := range [][2]float64{{from.x, to.x}, {from.y, to.y}} {
 			if run := ends[1] - ends[0]; run != 0 {
@@ -67,8 +67,8 @@ func (s *screen) stroke(path []point, p pen) {
 		length := max(math.Abs(to.x-from.x)*2*float64(s.width), math.Abs(to.y-from.y)*4*float64(s.height))
 		steps := math.Ceil(length*(leave-enter)) + 1
 		for step := 0.0; step <= steps; step++ {
-			share := enter + (leave-enter)*step/steps
-			s.dot(point{from.x + (to.x-from.x)*share, from.y + (to.y-from.y)*share}, p)
+			fraction := enter + (leave-enter)*step/steps
+			s.dot(point{from.x + (to.x-from.x)*fraction, from.y + (to.y-from.y)*fraction}, p)
 		}
 	}
 }
@@ -118,17 +118,21 @@ func paint(cells ...cell) string {
 
 // terminalInks are the palette among a terminal's 256 colours, with a grey that
 // shows on dark and light backgrounds.
-var terminalInks = [len(palette)]string{"38;5;32", "38;5;166", "38;5;36", "38;5;175", "38;5;214", "38;5;117", "38;5;244"}
+var terminalInks = [len(palette)]string{
+	"38;5;32", "38;5;166", "38;5;36", "38;5;175", "38;5;214", "38;5;117", "38;5;244",
+}
 
 // terminalHeat runs from blue through white to red among a terminal's 256 colours.
-// The nearest to those of a picture would stray into yellow, cyan and magenta.
+// The nearest matches to a picture's colours would include yellow, cyan and magenta.
 var terminalHeat = [...]int{17, 18, 19, 20, 21, 63, 105, 147, 189, 231, 224, 217, 210, 203, 196, 160, 124, 88, 52}
 
-// heatCell shows two values, one above the other; without colour, the stronger.
+// heatCell shows two values, one above the other. Without colour it shows only
+// the one that is farther from 0.
 func (s *colorScale) heatCell(top, bottom float64, colored bool) cell {
 	step := func(v float64, steps int) int { return int(math.Round((s.strength(v) + 1) / 2 * float64(steps-1))) }
 	if colored {
-		return cell{'▀', fmt.Sprintf("38;5;%d;48;5;%d", terminalHeat[step(top, len(terminalHeat))], terminalHeat[step(bottom, len(terminalHeat))])}
+		upper, lower := terminalHeat[step(top, len(terminalHeat))], terminalHeat[step(bottom, len(terminalHeat))]
+		return cell{'▀', fmt.Sprintf("38;5;%d;48;5;%d", upper, lower)}
 	}
 	if math.Abs(bottom) > math.Abs(top) {
 		top = bottom

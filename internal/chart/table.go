@@ -22,7 +22,7 @@ type column struct {
 	pieces []matio.Vector // of a carried column
 }
 
-// NewTable returns an empty table. Its name tells it from others in a legend.
+// NewTable returns an empty table. Its name distinguishes it from others in a legend.
 func NewTable(name string, schema matio.Schema) *Table {
 	t := &Table{name: name}
 	carried := 0
@@ -55,11 +55,12 @@ func (t *Table) Append(batch *matio.Batch) {
 	t.rows += batch.Len()
 }
 
-// find returns the first column with one of these names, with or without the _
-// and in any letter case, or nil.
+// find returns the first column with one of these names, or nil. It ignores
+// letter case and a leading underscore.
 func (t *Table) find(names ...string) *column {
 	for _, name := range names {
-		if i := slices.IndexFunc(t.columns, func(c *column) bool { return strings.EqualFold(c.bareName(), name) }); i >= 0 {
+		i := slices.IndexFunc(t.columns, func(c *column) bool { return strings.EqualFold(c.bareName(), name) })
+		if i >= 0 {
 			return t.columns[i]
 		}
 	}
@@ -74,8 +75,8 @@ func (t *Table) features() []*column {
 	return slices.DeleteFunc(slices.Clone(t.columns), func(c *column) bool { return c.Role != matio.Feature })
 }
 
-// measures returns the columns worth drawing: the score if there is one, as its
-// p-value and alarm only repeat it, else the features.
+// measures returns the columns worth drawing: the score alone if there is one, as
+// its p-value and alarm follow from it, and otherwise all the features.
 func (t *Table) measures() []*column {
 	if score := t.find("score"); score != nil && score.Role == matio.Feature {
 		return []*column{score}

@@ -25,30 +25,30 @@ func columnsOf(text string) (columns float64) {
 
 func spaces(n int) string { return strings.Repeat(" ", max(n, 0)) }
 
-// A page is a figure on its way to a terminal.
+// A page is a figure that is being drawn as lines of text.
 type page struct {
 	*Figure
 	width   int
 	colored bool
-	symbols bool // series are told apart by their characters, for want of colour
+	symbols bool // series are told apart by their characters, as there is no colour
 	gutter  int  // the width of the y labels
 	lines   []string
 }
 
-const leastPanelHeight = 4
+const minPanelHeight = 4
 
 // WriteText draws the figure in characters, one panel under another, within
-// size unless the panels need more lines. Only colored adds escape codes.
+// size unless the panels need more lines. It writes escape codes only if colored is set.
 func (f *Figure) WriteText(w io.Writer, size Size, colored bool) error {
 	pg := &page{Figure: f, width: size.Width, colored: colored}
 	for _, p := range f.panels {
 		named := 0
 		for _, s := range p.series {
-			if s.name != "" && s.mark != guide && !s.follows {
+			if s.name != "" && s.mark != guide && !s.annotates {
 				named++
 			}
 		}
-		pg.symbols = pg.symbols || !colored && named > 1 && named <= mostNames
+		pg.symbols = pg.symbols || !colored && named > 1 && named <= maxNames
 	}
 	pg.centred(f.title, 0, pg.width)
 	pg.writeLegend()
@@ -62,7 +62,7 @@ func (f *Figure) WriteText(w io.Writer, size Size, colored bool) error {
 	} else if len(f.panels) > 1 {
 		height = min(height, 20)
 	}
-	height = max(height-4, leastPanelHeight) // less the heading and the x axis
+	height = max(height-4, minPanelHeight) // less the heading and the x axis
 	for _, p := range f.panels {
 		for _, label := range pg.rowLabels(p, height) {
 			pg.gutter = max(pg.gutter, int(columnsOf(label)))
@@ -82,7 +82,7 @@ func (f *Figure) WriteText(w io.Writer, size Size, colored bool) error {
 	return err
 }
 
-func clip(text string, room int) string { return fit(text, float64(room), columnsOf) }
+func clip(text string, room int) string { return truncate(text, float64(room), columnsOf) }
 
 func (pg *page) centred(text string, indent, room int) {
 	text = clip(text, pg.width)
@@ -97,7 +97,7 @@ func (pg *page) pen(s series) pen {
 		p.symbol, s.style = '·', len(palette)-1
 	case s.mark == shade:
 		p.symbol, s.style = '▀', 4
-	case s.follows:
+	case s.annotates:
 		p.symbol = '!'
 	case pg.symbols:
 		p.symbol = symbols[s.style%len(symbols)]
@@ -119,7 +119,7 @@ func (pg *page) writeLegend() {
 		entries, widths = append(entries, paint(key, key)+" "+name), append(widths, columnsOf(name)+6)
 	}
 	first := 0
-	for _, end := range flow(widths, float64(pg.width+3)) {
+	for _, end := range wrap(widths, float64(pg.width+3)) {
 		used := -3.0
 		for _, width := range widths[first:end] {
 			used += width
@@ -227,7 +227,8 @@ func (pg *page) writeAxis(a *axis, width int, stretches []span) {
 	}
 	room := pg.width / 3
 	labels, used := "", -1
-	for _, t := range a.spacedTicks(width/4, float64(width), func(s string) float64 { return columnsOf(clip(s, room)) + 1 }) {
+	labelWidth := func(s string) float64 { return columnsOf(clip(s, room)) + 1 }
+	for _, t := range a.spacedTicks(width/4, float64(width), labelWidth) {
 		x, label := scaled(t.at, width), clip(t.label, room)
 		rule[x].char = '┬'
 		length := int(columnsOf(label))

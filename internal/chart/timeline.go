@@ -9,8 +9,8 @@ import (
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
-// clock returns the column that says when each row was taken, or nil.
-func (t *Table) clock() *column { return t.find("time", "timestamp", "datetime", "date") }
+// timeColumn returns the column that says when each row was taken, or nil.
+func (t *Table) timeColumn() *column { return t.find("time", "timestamp", "datetime", "date") }
 
 // timeline draws the score, or else the features, over time. A few features get
 // a panel each, as their units may differ; many share one.
@@ -18,7 +18,7 @@ func (b *builder) timeline() error {
 	parts := split(b.tables, "")
 	times, x := timeAxis(parts)
 	byName := map[string]*panel{}
-	shared := slices.ContainsFunc(parts, func(p part) bool { return len(p.measures()) > mostSignals })
+	shared := slices.ContainsFunc(parts, func(p part) bool { return len(p.measures()) > maxSignals })
 	for i, part := range parts {
 		shaded, measures := labelledStretches(times[i], b.anomalies(part)), part.measures()
 		for j, c := range measures {
@@ -59,27 +59,32 @@ func alarms(score series, cells matio.Vector, style int) series {
 	for i := range raised {
 		raised[i] = slices.Contains([]string{"1", "true", "True", "TRUE"}, cells.Text(i))
 	}
-	return series{name: "alarm", mark: dots, style: style, x: pick(score.x, raised, true), y: pick(score.y, raised, true), follows: true}
+	return series{
+		name: "alarm", mark: dots, style: style, annotates: true,
+		x: pick(score.x, raised, true), y: pick(score.y, raised, true),
+	}
 }
 
-// timeAxis returns the place of each part's rows. It is their time where that is
-// a number or an ISO date and never falls, so that gaps show; else their number.
+// timeAxis returns the x of each part's rows. If the times are numbers or ISO
+// dates and never decrease, x is the time, so that gaps show. Otherwise x is the
+// row's number.
 func timeAxis(parts []part) ([][]float64, axis) {
 	times := make([][]float64, len(parts))
 	placeBy := func(place func(part) []float64) bool {
 		for i, p := range parts {
-			if times[i] = place(p); times[i] == nil || slices.ContainsFunc(times[i], math.IsNaN) || !slices.IsSorted(times[i]) {
+			times[i] = place(p)
+			if times[i] == nil || slices.ContainsFunc(times[i], math.IsNaN) || !slices.IsSorted(times[i]) {
 				return false
 			}
 		}
 		return true
 	}
-	clock := parts[0].clock()
-	if placeBy(func(p part) []float64 { return p.clock().at(p.rows) }) {
-		return times, axis{label: clock.bareName()}
+	timeColumn := parts[0].timeColumn()
+	if placeBy(func(p part) []float64 { return p.timeColumn().at(p.rows) }) {
+		return times, axis{label: timeColumn.bareName()}
 	}
-	if placeBy(func(p part) []float64 { return p.clock().seconds(p.rows) }) {
-		return times, axis{label: clock.bareName(), dates: true}
+	if placeBy(func(p part) []float64 { return p.timeColumn().seconds(p.rows) }) {
+		return times, axis{label: timeColumn.bareName(), dates: true}
 	}
 
 	placeBy(func(p part) []float64 {
@@ -89,14 +94,14 @@ func timeAxis(parts []part) ([][]float64, axis) {
 		}
 		return numbers
 	})
-	x := axis{label: "row", whole: true}
-	if rows := parts[0].rows; clock != nil && len(parts) == 1 {
-		x.label = clock.bareName()
+	x := axis{label: "row", integer: true}
+	if rows := parts[0].rows; timeColumn != nil && len(parts) == 1 {
+		x.label = timeColumn.bareName()
 		x.name = func(i int) string {
 			if i < 1 || i > len(rows) {
 				return ""
 			}
-			return clock.cells().Text(rows[i-1])
+			return timeColumn.cells().Text(rows[i-1])
 		}
 	}
 	return times, x
@@ -109,7 +114,10 @@ func (c *column) seconds(rows []int) []float64 {
 		return nil
 	}
 	cells := c.cells()
-	for _, layout := range []string{time.DateOnly, time.DateTime, "2006-01-02T15:04:05", time.RFC3339, "2006-01-02 15:04:05Z07:00", "2006-01-02 15:04"} {
+	for _, layout := range []string{
+		time.DateOnly, time.DateTime, "2006-01-02T15:04:05", time.RFC3339,
+		"2006-01-02 15:04:05Z07:00", "2006-01-02 15:04",
+	} {
 		first, err := time.Parse(layout, cells.Text(rows[0]))
 		if err != nil {
 			continue
@@ -139,12 +147,16 @@ func dateTicks(from, to, step float64, add func(seconds float64, label string)) 
 				months, layout = few, "2006-01"
 			}
 		}
-		for t := time.Date(start.Year()-start.Year()%max(months/12, 1), 1, 1, 0, 0, 0, 0, time.UTC); float64(t.Unix()) <= to; t = t.AddDate(0, months, 0) {
+		first := time.Date(start.Year()-start.Year()%max(months/12, 1), 1, 1, 0, 0, 0, 0, time.UTC)
+		for t := first; float64(t.Unix()) <= to; t = t.AddDate(0, months, 0) {
 			add(float64(t.Unix()), t.Format(layout))
 		}
 		return
 	}
-	steps := []float64{1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 3 * 3600, 6 * 3600, 12 * 3600, day, 2 * day, 7 * day, 14 * day}
+	steps := []float64{
+		1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 3 * 3600, 6 * 3600, 12 * 3600,
+		day, 2 * day, 7 * day, 14 * day,
+	}
 	at, _ := slices.BinarySearch(steps, step)
 	step = steps[at]
 	lastDate := ""

@@ -7,9 +7,10 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// crowded reports whether the panel has more signals than colours. As paths,
-// a thousand would take a minute to draw and 30 MB of SVG.
-func (p *panel) crowded() bool {
+// rasterized reports whether the panel has more signals than colours, and
+// so is drawn as an image. As vector paths, a thousand signals would take a
+// minute to draw, and 30 MB of SVG.
+func (p *panel) rasterized() bool {
 	signals := 0
 	for _, s := range p.series {
 		if s.mark == thinLine {
@@ -19,19 +20,19 @@ func (p *panel) crowded() bool {
 	return signals > len(palette)
 }
 
-// drawCrowd draws all the panel's signals as one image, clear between them.
-func (p *panel) drawCrowd(c draw.Canvas, width, height int) {
+// drawRaster draws all the panel's signals as one image with a transparent background.
+func (p *panel) drawRaster(c draw.Canvas, width, height int) {
 	const opacity = 0.8
 	pixels := make([][4]float32, width*height) // by column; colours are multiplied by alpha
-	reach := make([]span, width)
+	ranges := make([]span, width)
 	for _, s := range p.series {
 		if s.mark != thinLine {
 			continue
 		}
-		traceColumns(reach, p.path(s.x, s.y, width))
+		traceColumns(ranges, p.path(s.x, s.y, width))
 		ink := s.color(1)
 		solid := [4]float32{float32(ink.R), float32(ink.G), float32(ink.B), 255}
-		for x, r := range reach {
+		for x, r := range ranges {
 			from, to := max(r.from*float64(height)-0.5, 0), min(r.to*float64(height)+0.5, float64(height))
 			if from >= to {
 				continue
@@ -54,21 +55,22 @@ func (p *panel) drawCrowd(c draw.Canvas, width, height int) {
 	})
 }
 
-// traceColumns sets how far down and up a path, whose x rises, goes in each column.
-func traceColumns(reach []span, path []point) {
-	for x := range reach {
-		reach[x] = span{math.Inf(1), math.Inf(-1)}
+// traceColumns sets the range of y that a path covers in each column of pixels.
+// The path's x must not decrease.
+func traceColumns(ranges []span, path []point) {
+	for x := range ranges {
+		ranges[x] = span{math.Inf(1), math.Inf(-1)}
 	}
-	width := float64(len(reach))
+	width := float64(len(ranges))
 	for i := 1; i < len(path); i++ {
 		a, b := path[i-1], path[i]
-		for x := max(int(math.Floor(a.x*width)), 0); x < len(reach) && float64(x) <= b.x*width; x++ {
+		for x := max(int(math.Floor(a.x*width)), 0); x < len(ranges) && float64(x) <= b.x*width; x++ {
 			enter, leave := a.y, b.y
 			if run := b.x - a.x; run > 0 {
 				enter = a.y + (b.y-a.y)*max((float64(x)/width-a.x)/run, 0)
 				leave = a.y + (b.y-a.y)*min((float64(x+1)/width-a.x)/run, 1)
 			}
-			reach[x] = span{min(reach[x].from, enter, leave), max(reach[x].to, enter, leave)}
+			ranges[x] = span{min(ranges[x].from, enter, leave), max(ranges[x].to, enter, leave)}
 		}
 	}
 }
