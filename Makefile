@@ -14,7 +14,7 @@ export BIN DESTDIR PREFIX NAME_PREFIX
 # A shell leaves the ~ of PREFIX=~/.local alone in some modes.
 override PREFIX := $(if $(filter ~/%,$(PREFIX)),$(HOME)$(patsubst ~%,%,$(PREFIX)),$(PREFIX))
 
-.PHONY: build test lint paper bench test-cluster install uninstall dist clean help
+.PHONY: build test compat lint paper bench test-cluster install uninstall dist clean help
 
 build: ## build the commands into bin/
 	CGO_ENABLED=0 go build -trimpath -tags urfave_cli_no_docs -ldflags '-s -w' -o "$$BIN/" ./cmd/...
@@ -23,10 +23,13 @@ build: ## build the commands into bin/
 test: ## run the tests
 	go test ./...
 
+compat: ## compare today's commands, stored files and packages with the release's
+	go test -count=1 -tags compat ./test/compat
+
 lint: ## run golangci-lint, go vet, shellcheck, flake8 and mypy
-	golangci-lint run --build-tags cluster ./...
+	golangci-lint run --build-tags cluster,compat ./...
 	cd internal/base/linalg/gen && golangci-lint run ./... && go vet ./...
-	go vet ./...
+	go vet -tags cluster,compat ./...
 	git grep -lE '^#!.*[/ ](ba)?sh$$' -- ':!*.txtar' ':!*.go' | xargs shellcheck
 	flake8 scripts
 	mypy --config-file setup.cfg scripts/bench
