@@ -2,10 +2,11 @@ package matio
 
 import (
 	"fmt"
-	"sort"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
 // A Batch is one or more rows of a table. One from a Reader is the caller's to
@@ -19,6 +20,13 @@ type Batch struct {
 	StartsGroup bool
 
 	origin origin
+}
+
+// An origin says where the rows of a batch were read.
+type origin struct {
+	name   string
+	binary bool // the input has no lines, so rows are counted instead
+	lines  table.LineMap
 }
 
 // Len returns the number of rows.
@@ -35,7 +43,7 @@ func (b *Batch) Len() int {
 // Slice returns rows lo to hi, at least one, in the same memory.
 func (b *Batch) Slice(lo, hi int) *Batch {
 	part := &Batch{StartsGroup: b.StartsGroup && lo == 0, origin: b.origin}
-	part.origin.skipped += lo
+	part.origin.lines.Skip(lo)
 	if b.Features != nil {
 		part.Features = b.Features.Slice(lo, hi, 0, b.Features.RawMatrix().Cols).(*mat.Dense)
 	}
@@ -55,7 +63,7 @@ func (b *Batch) Take(rows []int) *Batch {
 		if b.Features != nil {
 			taken.Features.SetRow(i, b.Features.RawRowView(row))
 		}
-		taken.origin.mark(i, b.origin.line(row))
+		taken.origin.lines.Mark(i, b.origin.lines.Line(row))
 	}
 	for _, v := range b.Carried {
 		taken.Carried = append(taken.Carried, v.Take(rows))
@@ -66,49 +74,7 @@ func (b *Batch) Take(rows []int) *Batch {
 // ErrorAt returns err as an [Error] at the place where a row of the batch was
 // read. column may be empty.
 func (b *Batch) ErrorAt(row int, column string, err error) error {
-	return &Error{Name: b.origin.name, Line: b.origin.line(row), Column: column, Err: err, binary: b.origin.binary}
-}
-
-// An origin says on which line of its input each row of a batch stood.
-type origin struct {
-	name    string
-	binary  bool // there are no lines, and rows are counted instead
-	runs    []lineRun
-	skipped int // rows of runs that come before the batch's first
-}
-
-// A lineRun starts rows that stand on consecutive lines.
-type lineRun struct{ row, line int }
-
-// mark records the line of a row. Rows must be marked in order, and need not be
-// where they follow on from the row before.
-func (o *origin) mark(row, line int) {
-	if n := len(o.runs); n == 0 || o.runs[n-1].line+row-o.runs[n-1].row != line {
-		o.runs = append(o.runs, lineRun{row, line})
-	}
-}
-
-func (o *origin) runAt(row int) int {
-	return sort.Search(len(o.runs), func(i int) bool { return o.runs[i].row > row+o.skipped }) - 1
-}
-
-func (o *origin) line(row int) int {
-	if i := o.runAt(row); i >= 0 {
-		return o.runs[i].line + row + o.skipped - o.runs[i].row
-	}
-	return 0
-}
-
-// extend marks the rows of b, which follow row start.
-func (o *origin) extend(start int, b *Batch) {
-	o.name, o.binary = b.origin.name, b.origin.binary
-	o.mark(start, b.origin.line(0))
-	for _, run := range b.origin.runs[b.origin.runAt(0)+1:] {
-		if run.row-b.origin.skipped >= b.Len() {
-			break
-		}
-		o.mark(start+run.row-b.origin.skipped, run.line)
-	}
+	return &Error{Name: b.origin.name, Line: b.origin.lines.Line(row), Column: column, Err: err, binary: b.origin.binary}
 }
 
 // An Error is a fault of an input, and its place.

@@ -14,6 +14,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/base/hugepage"
 	"github.com/tylerkit/tylerkit/internal/base/parallel"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
 // A groupSplitter cuts batches where the group changes.
@@ -37,7 +38,7 @@ func (g *groupSplitter) start(schema Schema) {
 func (g *groupSplitter) cut(b *Batch) (first, rest *Batch, err error) {
 	end, parts := b.Len(), make([]string, len(g.columns))
 	for row := 1; row < end && len(g.columns) > 0; row++ {
-		if slices.ContainsFunc(g.columns, func(i int) bool { return !b.Carried[i].cells.same(0, row) }) {
+		if slices.ContainsFunc(g.columns, func(i int) bool { return !b.Carried[i].cells.Equal(0, row) }) {
 			end = row
 		}
 	}
@@ -69,12 +70,12 @@ func (r *Reader) ReadGroup(limit int64) (*Batch, error) {
 	if limit <= 0 {
 		limit = math.MaxInt64
 	}
-	all := gathering{p: len(r.plan.features), limit: limit}
+	all := batchJoiner{p: len(r.plan.Features), limit: limit}
 	if all.p > 0 && !slices.ContainsFunc(r.schema.Columns, func(c Column) bool { return c.Role == Group }) {
-		all.rowsLeft = r.source.rowsLeft
-		if source, ok := r.source.(borrower); ok {
-			source.lend(all.room)
-			defer source.lend(nil)
+		all.rowsLeft = r.source.RowsLeft
+		if source, ok := r.source.(table.Preallocator); ok {
+			source.SetAllocator(all.allocate)
+			defer source.SetAllocator(nil)
 		}
 	}
 	for 8*int64(all.rows)*int64(all.p) <= limit {
@@ -93,15 +94,8 @@ func (r *Reader) ReadGroup(limit int64) (*Batch, error) {
 	return all.batch(), nil
 }
 
-// A borrower is a source that can put features straight into their final place.
-type borrower interface {
-	// lend gives the function that returns the memory for the features of the
-	// next batch, which rowsLeft still counts; nil takes it back.
-	lend(room func(rows int) []float64)
-}
-
-// A gathering joins batches without holding their features twice.
-type gathering struct {
+// A batchJoiner joins batches without holding their features twice.
+type batchJoiner struct {
 	p, rows     int
 	limit       int64
 	rowsLeft    func() int // nil if the rows to come may be of other groups
@@ -112,7 +106,7 @@ type gathering struct {
 }
 
 // spare returns the unused end of the last chunk.
-func (g *gathering) spare() []float64 {
+func (g *batchJoiner) spare() []float64 {
 	if len(g.chunks) == 0 {
 		return nil
 	}
@@ -122,12 +116,12 @@ func (g *gathering) spare() []float64 {
 
 // reserve starts a chunk for a batch and the rows that are expected after it.
 // With a good guess there is no other chunk, and nothing is copied again.
-func (g *gathering) reserve(rows, later int) {
+func (g *batchJoiner) reserve(rows, later int) {
 	allowed := g.limit/8/int64(g.p) - int64(g.rows) + 2*int64(rows) // one batch may overshoot
 	g.chunks = append(g.chunks, hugepage.Floats((rows + int(max(0, min(int64(later), allowed)))) * g.p)[:0])
 }
 
-func (g *gathering) room(rows int) []float64 {
+func (g *batchJoiner) allocate(rows int) []float64 {
 	if len(g.spare()) < rows*g.p {
 		const blindValues = 16 << 20 / 8 // what is reserved for a pipe, at most
 		g.reserve(rows, max(g.rowsLeft()-rows, min(g.rows, blindValues/g.p)/rows*rows))
@@ -137,7 +131,7 @@ func (g *gathering) room(rows int) []float64 {
 	return room
 }
 
-func (g *gathering) add(b *Batch) {
+func (g *batchJoiner) add(b *Batch) {
 	if g.rows == 0 {
 		g.carried, g.startsGroup = make([][]Vector, len(b.Carried)), b.StartsGroup
 	}
@@ -148,11 +142,12 @@ func (g *gathering) add(b *Batch) {
 		size := b.Len() * g.p
 		g.addValues(b.Features.RawMatrix().Data[:size:size])
 	}
-	g.origin.extend(g.rows, b)
+	g.origin.name, g.origin.binary = b.origin.name, b.origin.binary
+	g.origin.lines.Append(g.rows, &b.origin.lines, b.Len(), 0)
 	g.rows += b.Len()
 }
 
-func (g *gathering) addValues(values []float64) {
+func (g *batchJoiner) addValues(values []float64) {
 	if len(g.chunks) == 0 && g.rowsLeft != nil {
 		if later := g.rowsLeft(); later > 0 {
 			g.reserve(len(values)/g.p, later)
@@ -170,7 +165,7 @@ func (g *gathering) addValues(values []float64) {
 	*last = (*last)[:len(*last)+len(values)]
 }
 
-func (g *gathering) batch() *Batch {
+func (g *batchJoiner) batch() *Batch {
 	b := &Batch{StartsGroup: g.startsGroup, origin: g.origin}
 	for _, parts := range g.carried {
 		b.Carried = append(b.Carried, Concat(parts...))
@@ -184,7 +179,7 @@ func (g *gathering) batch() *Batch {
 
 // values joins the chunks. New memory is not resident until written, so giving
 // back each stretch that has been copied keeps the peak near the size of the result.
-func (g *gathering) values() []float64 {
+func (g *batchJoiner) values() []float64 {
 	if len(g.chunks) == 1 {
 		return g.chunks[0]
 	}

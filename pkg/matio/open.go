@@ -1,81 +1,53 @@
 package matio
 
 import (
-	"bytes"
 	"errors"
 	"io"
 	"slices"
+	"strings"
 
-	"github.com/tylerkit/tylerkit/internal/base/arrowipc"
+	"github.com/tylerkit/tylerkit/internal/base/formats"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/input"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
-// headSize is how many bytes tell the formats apart.
-const headSize = 8
-
-// A stream is the bytes of an input, and what is known about them.
-type stream struct {
-	io.Reader
-	live   bool            // a read may wait for a writer
-	size   int64           // if the bytes come straight from a file, else 0
-	layers int             // of compression, already taken off
-	packed *countingReader // the input under those layers
+// openSource opens in with the first codec that recognises it.
+func openSource(in *input.Input, opts table.Options) (table.Source, error) {
+	i := slices.IndexFunc(codecs, func(c codec) bool {
+		return (c.signatures == nil || c.hasSignature(string(in.Head))) && (c.recognize == nil || c.recognize(in))
+	})
+	unpacked := in.Reader
+	source, err := codecs[i].open(in, opts)
+	if err == nil && in.Compressed() && formats.IsBinary(source.Format()) {
+		source = &checksummedSource{source, unpacked}
+	}
+	return source, err
 }
 
-func openSource(r io.Reader, opts Options) (source, error) {
-	file := arrowipc.Seekable(r)
-	if file == nil {
-		return openStream(stream{Reader: r, live: true}, opts)
-	}
-	if head, _ := readHead(file); arrowipc.Recognize(head) {
-		return openArrow(r, opts)
-	}
-	return openStream(stream{Reader: r, size: file.Size()}, opts)
+func (c codec) hasSignature(data string) bool {
+	return slices.ContainsFunc(c.signatures, func(signature string) bool { return strings.HasPrefix(data, signature) })
 }
 
-func openStream(s stream, opts Options) (source, error) {
-	head, err := readHead(s)
-	switch {
-	case err == nil:
-		s.Reader = io.MultiReader(bytes.NewReader(head), s.Reader)
-	case errors.Is(err, io.EOF):
-		s.Reader = bytes.NewReader(head)
-	default:
-		return nil, err
-	}
-	if arrowipc.Recognize(head) {
-		table, err := openArrow(s.Reader, opts)
-		if err == nil && s.layers > 0 {
-			table = &checkedSource{table, s.Reader}
-		}
-		return table, err
-	}
-	if name := compressionOf(head); name != "" {
-		if s, err = decompress(s, name); err != nil {
-			return nil, err
-		}
-		return openStream(s, opts)
-	}
-	if err := refuseBinary(head); err != nil {
-		return nil, err
-	}
-	if s, err = decodeText(s, head, opts.Encoding); err != nil {
-		return nil, err
-	}
-	return openText(s, opts)
+// mayBeSignature reports whether head is the start of some format's signature.
+func mayBeSignature(head []byte) bool {
+	return slices.ContainsFunc(codecs, func(c codec) bool {
+		return slices.ContainsFunc(c.signatures, func(s string) bool { return strings.HasPrefix(s, string(head)) })
+	})
 }
 
-// readHead reads headSize bytes, or fewer if they are plainly lines of text: a
-// live pipe may have no more for a long time.
-func readHead(r io.Reader) ([]byte, error) {
-	head := make([]byte, 0, headSize)
-	for len(head) < headSize {
-		n, err := r.Read(head[len(head):headSize])
-		if head = head[:len(head)+n]; err != nil {
-			return head, err
-		}
-		if len(head) >= 4 && bytes.ContainsAny(head, "\r\n") && !slices.ContainsFunc(head, isBinaryByte) && !mayBeBinary(head) {
-			break
+// A checksummedSource is a binary table inside gzip or zstd. Such a table marks its own
+// end, so the compression's checksum is only verified if the rest is read as well.
+type checksummedSource struct {
+	table.Source
+	rest io.Reader
+}
+
+func (c *checksummedSource) Next(plan *table.Plan) (*table.Batch, bool, error) {
+	batch, gaps, err := c.Source.Next(plan)
+	if errors.Is(err, io.EOF) {
+		if _, damage := io.Copy(io.Discard, c.rest); damage != nil {
+			err = damage
 		}
 	}
-	return head, nil
+	return batch, gaps, err
 }

@@ -1,25 +1,20 @@
 package matio
 
-import "github.com/tylerkit/tylerkit/internal/base/formats"
-
-// A Format is a way to store a table.
-type Format = formats.Format
-
-// The formats. Text with any separator but a tab is read as CSV.
-const (
-	CSV         Format = formats.CSV
-	TSV         Format = formats.TSV
-	ArrowStream Format = formats.ArrowStream
-	ArrowFile   Format = formats.ArrowFile
+import (
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/celltext"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
 // Header says whether the first row of text holds names.
 type Header int
 
-// The answers to that.
+// The values of [Options].Header.
 const (
+	// HeaderAuto decides from the content.
 	HeaderAuto Header = iota
+	// HeaderPresent reads the first row as names, even if they look like numbers.
 	HeaderPresent
+	// HeaderAbsent reads the first row as data.
 	HeaderAbsent
 )
 
@@ -68,4 +63,12 @@ type Options struct {
 	// NAValues are spellings of a missing cell, beside the usual ones. One that
 	// is a number stands for that value in any spelling, and in Arrow too.
 	NAValues []string
+}
+
+// forSource returns the options that a format needs.
+func (o Options) forSource() table.Options {
+	return table.Options{
+		Delimiter: o.Delimiter, Decimal: o.Decimal, Header: table.Header(o.Header), Encoding: o.Encoding, Skip: o.Skip,
+		Missing: celltext.NewMissingValues(o.NAValues), ChoosesFeatures: len(o.Fields) > 0,
+	}
 }

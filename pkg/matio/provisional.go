@@ -1,8 +1,10 @@
 package matio
 
 import (
-	"fmt"
 	"slices"
+
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/celltext"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
 // provisionalText watches columns that were taken for text on the word of the
@@ -10,23 +12,23 @@ import (
 // at its first word, as it is in a file.
 type provisionalText struct {
 	columns []watchedText
-	missing missingSpellings
+	missing celltext.MissingValues
 	rows    int
 }
 
 type watchedText struct {
 	index int // in Batch.Carried
 	name  string
-	tally
+	celltext.Tally
 	fault error // at its first word
 }
 
-// sureLead is by how many the numbers must outrun the words to end the watch early.
-const sureLead = 4
+// decisiveLead is by how many the numbers must outrun the words to end the watch early.
+const decisiveLead = 4
 
-func (p *provisionalText) start(l *layout, plan *plan) {
+func (p *provisionalText) start(l *layout, plan *table.Plan) {
 	for _, i := range l.guessed {
-		if k, carried := slices.BinarySearch(plan.carried, i); carried && l.fields[i].provisional {
+		if k, carried := slices.BinarySearch(plan.Carried, i); carried && l.fields[i].Provisional {
 			p.columns = append(p.columns, watchedText{index: k, name: l.names[i]})
 		}
 	}
@@ -37,15 +39,15 @@ func (p *provisionalText) watch(b *Batch) error {
 	for i := 0; i < b.Len() && len(p.columns) > 0; i++ {
 		for k := range p.columns {
 			c := &p.columns[k]
-			text := b.Carried[c.index].cells.appendText(nil, i)
-			if c.add(p.missing.kindOf(text)); c.words > 0 && c.fault == nil {
-				c.fault = b.ErrorAt(i, c.name, notANumber(text))
+			text := b.Carried[c.index].cells.AppendText(nil, i)
+			if c.Add(p.missing.KindOf(text)); c.Words > 0 && c.fault == nil {
+				c.fault = b.ErrorAt(i, c.name, celltext.NotANumber(text))
 			}
-			if c.fault != nil && c.numbers >= c.words+sureLead {
+			if c.fault != nil && c.Numbers >= c.Words+decisiveLead {
 				return c.fault
 			}
 		}
-		if p.rows++; p.rows == firstSample.lines {
+		if p.rows++; p.rows == table.SampleLines {
 			if err := p.finish(); err != nil {
 				return err
 			}
@@ -59,13 +61,9 @@ func (p *provisionalText) finish() error {
 	columns := p.columns
 	p.columns = nil
 	for _, c := range columns {
-		if c.isNumeric() && c.fault != nil {
+		if c.IsNumeric() && c.fault != nil {
 			return c.fault
 		}
 	}
 	return nil
-}
-
-func notANumber(text []byte) error {
-	return fmt.Errorf("%s is not a number; mend the cell, count it as missing with --na-values and --na, or carry the column with --keep", quoteCell(text))
 }

@@ -6,29 +6,33 @@ import (
 	"slices"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/formats"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/input"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
 // A Reader reads a table. It is not safe for concurrent use.
 type Reader struct {
-	source source
+	input  *input.Input
+	source table.Source
 	name   string
 	layout *layout
 	schema Schema
-	plan   *plan
+	plan   *table.Plan
 
-	groups   groupSplitter
-	missing  missingCells
-	suspects suspects
-	text     provisionalText
+	groups  groupSplitter
+	missing missingCells
+	roles   roleCheck
+	text    provisionalText
 
-	rest     *Batch // what is left of the source's last batch
-	restGaps bool
-	unread   *Batch // the start of the next group, which ReadGroup ran into
-	owed     bool   // a group has started, and none of its rows is out yet
-	started  bool
-	rows     int
-	pending  []string
-	err      error
+	rest         *Batch // what is left of the source's last batch
+	restGaps     bool
+	unread       *Batch // the start of the next group, which ReadGroup ran into
+	groupPending bool   // a group has started, and none of its rows is out yet
+	started      bool
+	rows         int
+	pending      []diag.Note
+	err          error
 }
 
 // NewReader reads as far as the schema. In text it judges by the first rows; a
@@ -36,14 +40,19 @@ type Reader struct {
 // It reads ahead of what it returns, so r is the Reader's until Close.
 func NewReader(r io.Reader, opts Options) (*Reader, error) {
 	reader := &Reader{name: opts.Name, missing: missingCells{policy: opts.Missing}}
-	reader.text.missing = newMissingSpellings(opts.NAValues)
+	sourceOptions := opts.forSource()
+	reader.text.missing = sourceOptions.Missing
 	var err error
-	if reader.source, err = openSource(r, opts); err != nil {
+	if reader.input, err = input.Open(r, mayBeSignature); err != nil {
 		return nil, reader.named(err)
 	}
-	fields, noHeader := reader.source.fields()
+	if reader.source, err = openSource(reader.input, sourceOptions); err != nil {
+		_ = reader.input.Close()
+		return nil, reader.named(err)
+	}
+	fields, noHeader := reader.source.Fields()
 	if reader.layout, err = newLayout(fields, noHeader, opts); err != nil {
-		_ = reader.source.close()
+		_ = reader.Close()
 		return nil, reader.named(err)
 	}
 	reader.pending = reader.layout.notes
@@ -53,21 +62,23 @@ func NewReader(r io.Reader, opts Options) (*Reader, error) {
 
 // named returns err as an *Error with the input's name.
 func (r *Reader) named(err error) error {
-	var placed *Error
-	if !errors.As(err, &placed) {
-		placed = &Error{Err: err}
+	placed := &Error{Err: err}
+	if fault := (*table.Error)(nil); errors.As(err, &fault) {
+		placed = &Error{Line: fault.Line, Column: fault.Column, Err: fault.Err}
+	} else {
+		errors.As(err, &placed) // keeps the place, if err has one
 	}
 	placed.Name, placed.binary = r.name, r.source != nil && r.isBinary()
 	return placed
 }
 
-func (r *Reader) isBinary() bool { return r.Format() == ArrowStream || r.Format() == ArrowFile }
+func (r *Reader) isBinary() bool { return formats.IsBinary(r.Format()) }
 
 // Schema returns the columns that are read. The caller must not change them.
 func (r *Reader) Schema() Schema { return r.schema }
 
 // Format returns the format that was recognised.
-func (r *Reader) Format() Format { return r.source.format() }
+func (r *Reader) Format() Format { return r.source.Format() }
 
 // Select makes the columns with these names, with or without a leading _, the
 // features, in this order, and drops the other features. It must come before the first read. Its error names
@@ -95,10 +106,10 @@ func (r *Reader) Read() (*Batch, error) {
 		r.started = true
 		r.groups.start(r.schema)
 		r.missing.names = r.featureNames()
-		for _, i := range r.plan.features {
-			r.missing.vacant = append(r.missing.vacant, r.layout.fields[i].vacant)
+		for _, i := range r.plan.Features {
+			r.missing.startsMissing = append(r.missing.startsMissing, r.layout.fields[i].StartsMissing)
 		}
-		r.suspects.start(r.missing.names)
+		r.roles.start(r.missing.names)
 		r.text.start(r.layout, r.plan)
 	}
 	for r.err == nil {
@@ -110,7 +121,7 @@ func (r *Reader) Read() (*Batch, error) {
 			r.err = r.named(err)
 		case batch != nil:
 			r.rows += batch.Len()
-			r.pending = append(r.pending, r.suspects.watch(batch, r.rows)...)
+			r.pending = append(r.pending, r.roles.watch(batch, r.rows)...)
 			return batch, nil
 		}
 	}
@@ -118,9 +129,9 @@ func (r *Reader) Read() (*Batch, error) {
 }
 
 func (r *Reader) featureNames() []string {
-	names := make([]string, len(r.plan.features))
-	for j, field := range r.plan.features {
-		names[j] = r.plan.names[field]
+	names := make([]string, len(r.plan.Features))
+	for j, field := range r.plan.Features {
+		names[j] = r.plan.Names[field]
 	}
 	return names
 }
@@ -131,10 +142,9 @@ func (r *Reader) nextPiece() (piece *Batch, err error) {
 		if len(r.schema.Columns) == 0 {
 			return nil, errors.New("the table has no columns; check what wrote it")
 		}
-		if r.rest, r.restGaps, err = r.source.next(r.plan); err != nil {
+		if err = r.readSource(); err != nil {
 			return nil, err
 		}
-		r.rest.origin.name, r.rest.origin.binary = r.name, r.isBinary()
 		if err = r.text.watch(r.rest); err != nil {
 			return nil, err
 		}
@@ -142,11 +152,24 @@ func (r *Reader) nextPiece() (piece *Batch, err error) {
 	if piece, r.rest, err = r.groups.cut(r.rest); err != nil {
 		return nil, err
 	}
-	r.owed = r.owed || piece.StartsGroup
-	if piece, err = r.missing.mend(piece, r.restGaps); piece != nil {
-		piece.StartsGroup, r.owed = r.owed, false
+	r.groupPending = r.groupPending || piece.StartsGroup
+	if piece, err = r.missing.apply(piece, r.restGaps); piece != nil {
+		piece.StartsGroup, r.groupPending = r.groupPending, false
 	}
 	return piece, err
+}
+
+// readSource sets r.rest to the source's next batch.
+func (r *Reader) readSource() error {
+	rows, gaps, err := r.source.Next(r.plan)
+	if err != nil {
+		return err
+	}
+	r.rest, r.restGaps = &Batch{Features: rows.Features, origin: origin{r.name, r.isBinary(), rows.Lines}}, gaps
+	for _, cells := range rows.Carried {
+		r.rest.Carried = append(r.rest.Carried, Vector{cells})
+	}
+	return nil
 }
 
 func (r *Reader) finish() error {
@@ -159,20 +182,15 @@ func (r *Reader) finish() error {
 	case r.rows == 0:
 		return r.named(errors.New("the table has a header but no rows; check the step that wrote it"))
 	}
-	r.pending = slices.Concat(r.pending, r.missing.notes(), r.suspects.notes(r.rows))
+	r.pending = slices.Concat(r.pending, r.missing.notes(), r.roles.notes(r.rows))
 	return io.EOF
 }
 
 // Notes returns the warnings that have come up since the last call, such as a
 // count of dropped rows. Some come only at the end of the table.
-func (r *Reader) Notes() []string {
-	notes := append(r.source.notes(), r.pending...)
-	r.pending = nil
-	for i, note := range notes {
-		if r.name != "" {
-			note = r.name + ": " + note
-		}
-		notes[i] = oneLine(note)
+func (r *Reader) Notes() (notes []string) {
+	for _, warning := range r.Warnings() {
+		notes = append(notes, warning.Error())
 	}
 	return notes
 }
@@ -180,12 +198,17 @@ func (r *Reader) Notes() []string {
 // Warnings is [Reader.Notes] for callers that want error values. Each warning is
 // returned once, by whichever of the two is called first.
 func (r *Reader) Warnings() (warnings []error) {
-	for _, text := range r.Notes() {
-		warnings = append(warnings, diag.Note{Text: text})
+	for _, note := range append(r.source.Notes(), r.pending...) {
+		if r.name != "" {
+			note.Text = r.name + ": " + note.Text
+		}
+		note.Text = oneLine(note.Text)
+		warnings = append(warnings, note)
 	}
+	r.pending = nil
 	return warnings
 }
 
 // Close stops reading ahead and removes temporary files. It does not close the
 // io.Reader.
-func (r *Reader) Close() error { return r.source.close() }
+func (r *Reader) Close() error { return errors.Join(r.source.Close(), r.input.Close()) }

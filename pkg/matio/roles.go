@@ -6,45 +6,35 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/words"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
-var (
-	labelNames = []string{"label", "anomaly", "is_anomaly", "outlier"}
-	placeNames = []string{"time", "timestamp", "date", "datetime", "index", "id"}
-	groupNames = []string{"_trial", "_n", "_estimator"}
-)
-
-// carriedByName reports whether a column is carried whatever it holds. An index
-// has no name, or the one that pandas or readr gave it on a second reading.
-func carriedByName(name string) bool {
-	lower := strings.ToLower(name)
-	return name == "" || name[0] == '_' || slices.Contains(labelNames, lower) || slices.Contains(placeNames, lower) ||
-		name == "...1" || strings.HasPrefix(name, "Unnamed: 0")
-}
+const labelFlag = "--label"
 
 // dropped is the role of a field that is not read.
 const dropped Role = -1
 
 // A layout gives each field of a source its role.
 type layout struct {
-	fields   []field
+	fields   []table.Field
 	noHeader bool
 	names    []string // by field, as flags and errors know them
 	columns  []Column // by field, as they are written
 	features []int    // fields, in the order of the matrix
 	guessed  []int    // fields that are carried only because they look like text
-	notes    []string
+	notes    []diag.Note
 }
 
-func newLayout(fields []field, noHeader bool, opts Options) (*layout, error) {
+func newLayout(fields []table.Field, noHeader bool, opts Options) (*layout, error) {
 	l := &layout{fields: fields, noHeader: noHeader}
 	l.nameFields()
 	for i, name := range l.names {
 		role := Feature
 		if slices.Contains(groupNames, name) {
 			role = Group
-		} else if !fields[i].numeric && fields[i].unreadable == nil || carriedByName(name) {
+		} else if !fields[i].Numeric && fields[i].Unreadable == nil || table.CarriedByName(name) {
 			role = Carried
 		}
 		l.columns = append(l.columns, Column{name, role})
@@ -57,16 +47,16 @@ func newLayout(fields []field, noHeader bool, opts Options) (*layout, error) {
 		return nil, err
 	}
 	for i, column := range l.columns {
-		if column.Role != dropped && fields[i].unreadable != nil {
-			return nil, &Error{Column: l.names[i], Err: fields[i].unreadable}
+		if column.Role != dropped && fields[i].Unreadable != nil {
+			return nil, &Error{Column: l.names[i], Err: fields[i].Unreadable}
 		}
-		if column.Role == Carried && claimed[i] == "" && len(opts.Fields) == 0 && !carriedByName(l.names[i]) {
+		if column.Role == Carried && claimed[i] == "" && len(opts.Fields) == 0 && !table.CarriedByName(l.names[i]) {
 			l.guessed = append(l.guessed, i)
 		}
 	}
-	if k := slices.IndexFunc(l.guessed, func(i int) bool { return fields[i].doubt != "" }); k >= 0 {
+	if k := slices.IndexFunc(l.guessed, func(i int) bool { return fields[i].Doubt != "" }); k >= 0 {
 		i := l.guessed[k]
-		l.notes = append(l.notes, fmt.Sprintf("column %s is carried as text, since %s; mend it if it is a feature, or confirm with --keep", l.names[i], fields[i].doubt))
+		l.notes = append(l.notes, diag.Note{Kind: diag.ColumnRole, Text: fmt.Sprintf("column %s is carried as text, since %s; mend it if it is a feature, or confirm with --keep", l.names[i], fields[i].Doubt)})
 	}
 	return l, nil
 }
@@ -75,30 +65,30 @@ func newLayout(fields []field, noHeader bool, opts Options) (*layout, error) {
 func (l *layout) nameFields() {
 	taken := make(map[string]bool, len(l.fields))
 	for _, f := range l.fields {
-		taken[f.name] = true
+		taken[f.Name] = true
 	}
 	used, suffix := make(map[string]bool, len(l.fields)), map[string]int{}
 	numbers, inIndex := 0, !l.noHeader
 	for i, f := range l.fields {
-		name := f.name
-		if inIndex = inIndex && name == ""; f.numeric && !inIndex {
+		name := f.Name
+		if inIndex = inIndex && name == ""; f.Numeric && !inIndex {
 			numbers++
 		}
 		switch {
 		case name != "" || inIndex && i == 0:
 		case inIndex:
 			name = "_index" + strconv.Itoa(i+1)
-		case f.numeric:
+		case f.Numeric:
 			name = "x" + strconv.Itoa(numbers)
 		default:
 			name = "column" + strconv.Itoa(i+1)
 		}
-		for base := name; used[name] || name != f.name && taken[name]; {
+		for base := name; used[name] || name != f.Name && taken[name]; {
 			suffix[base]++
 			name = base + "." + strconv.Itoa(suffix[base])
 		}
-		if f.name != "" && name != f.name && l.notes == nil {
-			l.notes = append(l.notes, fmt.Sprintf("several columns are named %s; the later ones are read as %s and so on", f.name, name))
+		if f.Name != "" && name != f.Name && l.notes == nil {
+			l.notes = append(l.notes, diag.Note{Text: fmt.Sprintf("several columns are named %s; the later ones are read as %s and so on", f.Name, name)})
 		}
 		used[name] = true
 		l.names = append(l.names, name)
@@ -115,7 +105,7 @@ func (l *layout) applyCarrying(opts Options) (claimed map[int]string, err error)
 	}
 	for _, i := range kept {
 		claimed[i] = "--keep"
-		if !carriedByName(l.names[i]) {
+		if !table.CarriedByName(l.names[i]) {
 			l.columns[i] = Column{l.freeName("_" + l.names[i]), Carried}
 		}
 	}
@@ -132,19 +122,19 @@ func (l *layout) applyCarrying(opts Options) (claimed map[int]string, err error)
 	if opts.Label == "" {
 		return claimed, nil
 	}
-	label, err := l.resolve("--label", []string{opts.Label}, nil)
-	if err != nil {
-		return nil, err
+	label, err := l.resolve(labelFlag, []string{opts.Label}, nil)
+	if err == nil && len(label) != 1 {
+		err = fmt.Errorf("--label %s matches %d columns; name one", opts.Label, len(label))
 	}
-	if len(label) != 1 {
-		return nil, fmt.Errorf("--label %s matches %d columns; name one", opts.Label, len(label))
+	if err != nil {
+		return nil, &diag.Error{Kind: diag.LabelColumn, Cause: err}
 	}
 	for i, column := range l.columns {
 		if i != label[0] && strings.EqualFold(column.Name, "label") {
 			l.columns[i].Name = l.freeName("_" + column.Name)
 		}
 	}
-	claimed[label[0]] = "--label"
+	claimed[label[0]] = labelFlag
 	l.columns[label[0]] = Column{"label", max(Carried, l.columns[label[0]].Role)}
 	return claimed, nil
 }
@@ -167,14 +157,19 @@ func (l *layout) chooseFeatures(selectors []string, claimed map[int]string) erro
 			}
 		}
 	} else {
-		chosen, err := l.resolve("--fields", selectors, func(i int) bool { return claimed[i] == "" && l.fields[i].numeric })
+		chosen, err := l.resolve("--fields", selectors, func(i int) bool { return claimed[i] == "" && l.fields[i].Numeric })
 		if err != nil {
 			return err
 		}
 		for _, i := range chosen {
-			if claimed[i] != "" {
-				return fmt.Errorf("column %s is named by both --fields and %s; drop it from one", l.names[i], claimed[i])
+			if claimed[i] == "" {
+				continue
 			}
+			err := fmt.Errorf("column %s is named by both --fields and %s; drop it from one", l.names[i], claimed[i])
+			if claimed[i] == labelFlag {
+				err = &diag.Error{Kind: diag.LabelColumn, Cause: err}
+			}
+			return err
 		}
 		l.setFeatures(chosen)
 	}
@@ -214,8 +209,8 @@ func (l *layout) selectFeatures(names []string) error {
 		switch {
 		case !found:
 			absent = append(absent, name)
-		case l.fields[i].unreadable != nil:
-			return &Error{Column: name, Err: l.fields[i].unreadable}
+		case l.fields[i].Unreadable != nil:
+			return &Error{Column: name, Err: l.fields[i].Unreadable}
 		}
 		delete(index, name)
 		chosen = append(chosen, i)
@@ -229,8 +224,8 @@ func (l *layout) selectFeatures(names []string) error {
 
 // result returns the schema, in which the features take the features' places in
 // their own order, and the plan that delivers it.
-func (l *layout) result() (Schema, *plan) {
-	schema, p := Schema{NoHeader: l.noHeader}, &plan{features: l.features, names: l.names}
+func (l *layout) result() (Schema, *table.Plan) {
+	schema, p := Schema{NoHeader: l.noHeader}, &table.Plan{Features: l.features, Names: l.names}
 	features := l.features
 	for i, column := range l.columns {
 		switch column.Role {
@@ -238,8 +233,11 @@ func (l *layout) result() (Schema, *plan) {
 		case Feature:
 			schema.Columns, features = append(schema.Columns, l.columns[features[0]]), features[1:]
 		default:
-			schema.Columns, p.carried = append(schema.Columns, column), append(p.carried, i)
+			schema.Columns, p.Carried = append(schema.Columns, column), append(p.Carried, i)
 		}
 	}
 	return schema, p
 }
+
+// groupNames are the columns that always delimit groups.
+var groupNames = []string{"_trial", "_n", "_estimator"}

@@ -3,6 +3,8 @@ package matio
 import (
 	"slices"
 	"strings"
+
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
 // A Role is what a column is for.
@@ -61,7 +63,7 @@ func (s Schema) FindCarried(name string) int {
 // there is of label, anomaly, is_anomaly and outlier, in any letter case.
 func (s Schema) FindLabel() int {
 	carried := s.Carried()
-	for _, name := range labelNames {
+	for _, name := range table.LabelNames {
 		if i := slices.IndexFunc(carried, func(c Column) bool { return strings.EqualFold(c.Name, name) }); i >= 0 {
 			return i
 		}
@@ -77,7 +79,15 @@ func spellings(name string) []string {
 	return []string{name, "_" + name}
 }
 
-// writesHeader reports whether text of this schema starts with the names.
-func (s Schema) writesHeader() bool {
-	return !s.NoHeader || slices.ContainsFunc(s.Columns, func(c Column) bool { return c.Role != Feature && carriedByName(c.Name) })
+// forEncoder returns the schema as a format needs it. Made-up names are written
+// after all if a column would not be carried by the next reader without its name.
+func (s Schema) forEncoder() table.Schema {
+	schema := table.Schema{Columns: make([]table.Column, len(s.Columns)), NoHeader: s.NoHeader}
+	for i, c := range s.Columns {
+		schema.Columns[i] = table.Column{Name: c.Name, IsFeature: c.Role == Feature}
+		schema.NoHeader = schema.NoHeader && (c.Role == Feature || !table.CarriedByName(c.Name))
+	}
+	schema.StartsLikeSignature = len(s.Columns) > 0 &&
+		slices.ContainsFunc(codecs, func(c codec) bool { return c.hasSignature(s.Columns[0].Name) })
+	return schema
 }

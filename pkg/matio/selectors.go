@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/words"
 )
 
@@ -65,7 +66,9 @@ func (l *layout) findOne(item string) int {
 	return i
 }
 
-const numberedNames = "the header's names are numbers, so a number in a flag is taken as a name, not as a position"
+var numberedNames = diag.Note{
+	Text: "the header's names are numbers, so a number in a flag is taken as a name, not as a position",
+}
 
 func (l *layout) match(item string, suits func(int) bool) (fields []int) {
 	if i := l.findOne(item); i >= 0 {

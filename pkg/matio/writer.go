@@ -4,6 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
+
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
 // A Writer writes a table. Floats are written in text in their shortest exact
@@ -11,29 +14,17 @@ import (
 // threads. After a failure, drop it without Close: Arrow readers then refuse
 // what it wrote as cut short.
 type Writer struct {
-	encoder           encoder
+	encoder           table.Encoder
 	features, carried int
 	err               error
-}
-
-// An encoder writes one format. Its batches fit the schema, and have rows.
-type encoder interface {
-	write(*Batch) error
-	flush() error
-	close() error
 }
 
 // NewWriter returns a Writer, which writes nothing before the first batch.
 func NewWriter(w io.Writer, format Format, schema Schema) *Writer {
 	writer := &Writer{features: len(schema.Features()), carried: len(schema.Carried())}
-	switch format {
-	case CSV:
-		writer.encoder = newTextEncoder(w, ',', schema)
-	case TSV:
-		writer.encoder = newTextEncoder(w, '\t', schema)
-	case ArrowStream, ArrowFile:
-		writer.encoder = newArrowEncoder(w, format == ArrowFile, schema)
-	default:
+	if i := slices.IndexFunc(codecs, func(c codec) bool { return slices.Contains(c.writes, format) }); i >= 0 {
+		writer.encoder = codecs[i].newEncoder(w, format, schema.forEncoder())
+	} else {
 		writer.err = fmt.Errorf("matio: unknown format %d", format)
 	}
 	return writer
@@ -43,26 +34,27 @@ func NewWriter(w io.Writer, format Format, schema Schema) *Writer {
 // once. Arrow rows are gathered into record batches of a good size.
 func (w *Writer) Write(b *Batch) error {
 	return w.do(func() error {
-		fits := len(b.Carried) == w.carried && (b.Features == nil && w.features == 0 || b.Features != nil && b.Features.RawMatrix().Cols == w.features)
-		for _, v := range b.Carried {
-			fits = fits && v.Len() == b.Len()
+		features := 0
+		if b.Features != nil {
+			features = b.Features.RawMatrix().Cols
 		}
-		if !fits {
+		ragged := slices.ContainsFunc(b.Carried, func(v Vector) bool { return v.Len() != b.Len() })
+		if ragged || features != w.features || len(b.Carried) != w.carried {
 			return errors.New("matio: the batch does not fit the schema")
 		}
 		if b.Len() == 0 {
 			return nil
 		}
-		return w.encoder.write(b)
+		return w.encoder.Write(&table.Batch{Features: b.Features, Carried: cellsOf(b.Carried)})
 	})
 }
 
 // Flush hands on the rows that have been gathered.
-func (w *Writer) Flush() error { return w.do(func() error { return w.encoder.flush() }) }
+func (w *Writer) Flush() error { return w.do(func() error { return w.encoder.Flush() }) }
 
 // Close ends the table. It does not close the io.Writer.
 func (w *Writer) Close() error {
-	if err := w.do(func() error { return w.encoder.close() }); err != nil {
+	if err := w.do(func() error { return w.encoder.Close() }); err != nil {
 		return err
 	}
 	w.err = errors.New("matio: the writer is closed")
@@ -72,6 +64,9 @@ func (w *Writer) Close() error {
 func (w *Writer) do(step func() error) error {
 	if w.err == nil {
 		w.err = step()
+		if placed := (*table.Error)(nil); errors.As(w.err, &placed) {
+			w.err = &Error{Column: placed.Column, Err: placed.Err}
+		}
 	}
 	return w.err
 }

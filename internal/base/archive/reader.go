@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tylerkit/tylerkit/internal/base/diag"
+
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
 
@@ -40,7 +42,7 @@ func (s Section) Bytes(name string) []byte { return arrow.Float64Traits.CastToBy
 func Read(r io.Reader, format Format) ([]Section, error) {
 	ipc, err := arrowipc.NewReader(r)
 	if err != nil {
-		return nil, format.Damaged(cause(err))
+		return nil, format.Damaged(diag.WithoutRemedy(err))
 	}
 	defer func() { _ = ipc.Close() }()
 	if err := format.check(ipc.Schema()); err != nil {
@@ -49,22 +51,18 @@ func Read(r io.Reader, format Format) ([]Section, error) {
 	var file contents
 	for {
 		record, err := ipc.Read()
-		if errors.Is(err, io.EOF) && file.complete {
+		switch {
+		case errors.Is(err, io.EOF) && file.complete:
 			return file.sections, nil
-		}
-		if err == nil {
+		case errors.Is(err, io.EOF):
+			err = errors.New("its checksum is missing")
+		case err == nil:
 			err = file.add(record)
 		}
 		if err != nil {
-			return nil, format.Damaged(cause(err))
+			return nil, format.Damaged(diag.WithoutRemedy(err))
 		}
 	}
-}
-
-// cause drops the remedy from an error about an Arrow table.
-func cause(err error) error {
-	text, _, _ := strings.Cut(err.Error(), "; ")
-	return errors.New(text)
 }
 
 func (f Format) check(schema *arrow.Schema) error {

@@ -3,7 +3,6 @@ package arrowipc
 import (
 	"bytes"
 	"encoding/binary"
-	"fmt"
 	"math"
 	"slices"
 
@@ -37,7 +36,8 @@ func (l loader) load(p *place, lo, hi int) *array.Data {
 	}
 	switch p.dataType.ID() {
 	case arrow.SPARSE_UNION, arrow.DENSE_UNION, arrow.RUN_END_ENCODED, arrow.LIST_VIEW, arrow.LARGE_LIST_VIEW:
-		panic(failure{fmt.Errorf("the Arrow type %s is not supported; cast it to float64 or string", p.dataType.Name())})
+		panic(refuse("cast it to float64 or string",
+			"the Arrow type %s is not supported", p.dataType.Name()))
 	}
 	var valid []byte
 	buffers, nulls := []*memory.Buffer{nil}, 0
@@ -136,7 +136,8 @@ func unsigned(littleEndian []byte) uint64 {
 // dictionary returns the values that the indices point to.
 func (l loader) dictionary(p *place, t *arrow.DictionaryType, indices, valid []byte) *array.Data {
 	if _, nested := t.ValueType.(arrow.NestedType); nested {
-		panic(failure{fmt.Errorf("an Arrow dictionary of %s is not supported; cast it to float64 or string", t.ValueType.Name())})
+		panic(refuse("cast it to float64 or string",
+			"an Arrow dictionary of %s is not supported", t.ValueType.Name()))
 	}
 	values := l.dictionaries[p.dictionary]
 	if values == nil { // allowed while every row is null

@@ -1,11 +1,12 @@
 package arrowipc
 
 import (
-	"fmt"
 	"io"
 	"math"
 	"strings"
 	"sync"
+
+	"github.com/tylerkit/tylerkit/internal/base/seekable"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
@@ -97,7 +98,8 @@ func (b *Batch) measure() {
 		b.size += size
 	}
 	if b.Compressed() && b.size > maxDecompressed {
-		panic(failure{fmt.Errorf("an Arrow record batch claims more than the limit of %d GiB decompressed; write it in smaller batches, or uncompressed", maxDecompressed>>30)})
+		panic(refuse("write it in smaller batches, or uncompressed",
+			"an Arrow record batch claims more than the limit of %d GiB decompressed", maxDecompressed>>30))
 	}
 }
 
@@ -211,7 +213,7 @@ func (b *Batch) inflate(stored region, scratch *Scratch) region {
 	}
 	var data []byte
 	if err == nil {
-		data, err = readGrowing(decoder, scratch.take(int(min(size, 16*stored.size))), int(size))
+		data, err = seekable.ReadGrowing(decoder, scratch.take(int(min(size, 16*stored.size))), int(size))
 	}
 	if err == nil && size > 0 { // reading on to the end verifies the checksum
 		_, err = io.CopyN(io.Discard, decoder, 1)

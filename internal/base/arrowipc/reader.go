@@ -15,6 +15,8 @@ import (
 	"io"
 	"maps"
 
+	"github.com/tylerkit/tylerkit/internal/base/diag"
+
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/apache/arrow/go/v15/arrow/memory"
@@ -35,14 +37,20 @@ const (
 	endKey = "tylerkit.end_marker"
 )
 
-var errCut = errors.New("the Arrow data is cut short; the program that wrote it failed, or the copy is incomplete, so make it again")
+var errCut = diag.WithRemedy(errors.New("the Arrow data is cut short"),
+	"the program that wrote it failed, or the copy is incomplete, so make it again")
 
 // A failure is an error on its way up the stack. Decoding indexes untrusted
 // bytes at every step, so it fails by panic and recovers in guard.
 type failure struct{ error }
 
+// refuse returns a failure with a remedy, which callers that know a better one can remove.
+func refuse(remedy, format string, args ...any) failure {
+	return failure{diag.WithRemedy(fmt.Errorf(format, args...), remedy)}
+}
+
 func damaged(format string, args ...any) failure {
-	return failure{fmt.Errorf("the Arrow data is damaged (%s); write or copy it again", fmt.Sprintf(format, args...))}
+	return refuse("write or copy it again", "the Arrow data is damaged (%s)", fmt.Sprintf(format, args...))
 }
 
 func guard(err *error) {
@@ -65,6 +73,9 @@ func Recognize(head []byte) bool {
 	beforeMarkers := first%4 == 0 && first >= 32 && first < 1<<24 && second%4 == 0 && second >= 4 && second <= 32
 	return first == continuation || string(head[:8]) == fileMagic+"\x00\x00" || beforeMarkers
 }
+
+// IsFile reports whether Arrow IPC data that starts with head has the file form, not the stream form.
+func IsFile(head []byte) bool { return bytes.HasPrefix(head, []byte(fileMagic)) }
 
 // A Reader reads the record batches of an IPC stream or file.
 type Reader struct {
@@ -94,7 +105,7 @@ func NewReader(source io.Reader) (_ *Reader, err error) {
 		return nil, errCut
 	case !Recognize(head):
 		return nil, errors.New("not Arrow IPC data")
-	case head[0] == fileMagic[0] && bytes.HasPrefix(head, []byte(fileMagic)):
+	case IsFile(head):
 		r.openFile()
 	default:
 		message, ok := r.message(&r.in)
@@ -164,7 +175,8 @@ func (r *Reader) next() (_ *Batch, err error) {
 		message, ok := r.message(&r.in)
 		switch {
 		case !ok && len(r.in.peek(1)) > 0:
-			return nil, errors.New("more data follows the end of the Arrow stream; streams cannot be joined with cat, so join the tables as CSV")
+			return nil, diag.WithRemedy(errors.New("more data follows the end of the Arrow stream"),
+				"streams cannot be joined with cat, so join the tables as CSV")
 		case !ok:
 			return nil, io.EOF
 		case message.kind == recordMessage:
@@ -218,7 +230,7 @@ func (r *Reader) Remaining() (rows, size int64) {
 }
 
 // Close removes temporary files. It does not close the source.
-func (r *Reader) Close() error { return r.in.close() }
+func (r *Reader) Close() error { return r.in.held.Close() }
 
 const (
 	schemaMessage = 1 + iota

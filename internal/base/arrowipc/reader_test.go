@@ -12,6 +12,8 @@ import (
 	"testing"
 	"testing/iotest"
 
+	"github.com/tylerkit/tylerkit/internal/base/seekable"
+
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/apache/arrow/go/v15/arrow/ipc"
@@ -106,7 +108,7 @@ func TestNarrowDecimals(t *testing.T) {
 }
 
 func TestLargeBodiesAreSpooled(t *testing.T) {
-	values := make([]float64, maxInMemory/8+1)
+	values := make([]float64, seekable.MaxInMemory/8+1)
 	for i := range values {
 		values[i] = float64(i)
 	}

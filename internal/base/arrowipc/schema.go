@@ -2,7 +2,6 @@ package arrowipc
 
 import (
 	"encoding/binary"
-	"fmt"
 	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
@@ -33,14 +32,16 @@ type place struct {
 func decodeSchema(t table) (*arrow.Schema, *layout) {
 	check := schemaCheck{budget: 4*len(t.Bytes) + 1<<16}
 	if n := len(t.structs(1, 4)) / 4; n > MaxColumns {
-		panic(failure{fmt.Errorf("the Arrow schema has %d columns, and the limit is %d; if rows and columns are swapped, transpose the table", n, MaxColumns)})
+		panic(refuse("if rows and columns are swapped, transpose the table",
+			"the Arrow schema has %d columns, and the limit is %d", n, MaxColumns))
 	}
 	check.metadata(t, 2)
 	t.each(1, func(field table) { check.field(field, 0) })
 
 	reader, err := ipc.NewReaderFromMessageReader(oneMessage{schemaAsMessage(t, check.narrowDecimals)})
 	if err != nil {
-		panic(failure{fmt.Errorf("the Arrow schema is damaged, or has a type that is not supported (%w); cast such columns to float64 or string", err)})
+		panic(refuse("cast such columns to float64 or string",
+			"the Arrow schema is damaged, or has a type that is not supported (%w)", err))
 	}
 	schema := reader.Schema()
 	l := &layout{bigEndian: t.byte(0) != 0, dictionaries: map[int64]*layout{}, columns: make([]place, 0, schema.NumFields())}
@@ -166,7 +167,8 @@ func (l *layout) add(dataType arrow.DataType, field table) place {
 			panic(damaged("a nested type lacks a child"))
 		}
 	default:
-		panic(failure{fmt.Errorf("the Arrow type %s is not supported; cast it to float64 or string", t)})
+		panic(refuse("cast it to float64 or string",
+			"the Arrow type %s is not supported", t))
 	}
 	return p
 }

@@ -1,0 +1,218 @@
+package arrow
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math"
+
+	"github.com/apache/arrow/go/v15/arrow"
+
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/celltext"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
+)
+
+// cells hold the values of any Arrow type that is not nested, as their bytes.
+// A boolean takes one, and a dictionary's index four.
+type cells struct {
+	dataType arrow.DataType
+	metadata arrow.Metadata // of the field; it names extension types
+	data     []byte
+	width    int    // of a cell, or 0 if bounds say where they start and end
+	bounds   []int  // as in textCells
+	null     []bool // nil if no cell is
+
+	dictionary *cells
+}
+
+const codeWidth = 4
+
+// newCells returns no cells yet, of a type that is no dictionary.
+func newCells(dataType arrow.DataType) *cells {
+	c := &cells{dataType: dataType}
+	switch t := dataType.(type) {
+	case *arrow.NullType, *arrow.BooleanType:
+		c.width = 1
+	case arrow.BinaryDataType:
+	case arrow.FixedWidthDataType:
+		c.width = t.BitWidth() / 8
+	}
+	return c.empty(0)
+}
+
+// empty returns no cells of c's type, with room for n.
+func (c *cells) empty(n int) *cells {
+	other := *c
+	other.data, other.null = make([]byte, 0, n*c.width), nil
+	if c.width == 0 {
+		other.bounds = make([]int, 1, n+1)
+	}
+	return &other
+}
+
+// push appends a cell. That of a null may be nil.
+func (c *cells) push(cell []byte, null bool) {
+	if null && c.null == nil {
+		c.null = make([]bool, c.Len(), c.Len()+1)
+	}
+	if c.null != nil {
+		c.null = append(c.null, null)
+	}
+	if null {
+		c.data = append(c.data, make([]byte, c.width)...)
+	} else {
+		c.data = append(c.data, cell...)
+	}
+	if c.width == 0 {
+		c.bounds = append(c.bounds, len(c.data))
+	}
+}
+
+func (c *cells) Len() int {
+	if c.width == 0 {
+		return len(c.bounds) - 1
+	}
+	return len(c.data) / c.width
+}
+
+func (c *cells) cell(i int) []byte {
+	if c.width == 0 {
+		return c.data[c.bounds[i]:c.bounds[i+1]]
+	}
+	return c.data[i*c.width:][:c.width]
+}
+
+func (c *cells) isNull(i int) bool { return c.null != nil && c.null[i] }
+func (c *cells) code(i int) int    { return int(binary.LittleEndian.Uint32(c.cell(i))) }
+
+// value returns the bytes that cell i stands for and their type, which is nil for a null.
+func (c *cells) value(i int) ([]byte, arrow.DataType) {
+	switch {
+	case c.isNull(i):
+		return nil, nil
+	case c.dictionary != nil:
+		return c.dictionary.value(c.code(i))
+	}
+	return c.cell(i), c.dataType
+}
+
+func (c *cells) Equal(i, j int) bool {
+	a, aType := c.value(i)
+	b, bType := c.value(j)
+	return (aType == nil) == (bType == nil) && bytes.Equal(a, b)
+}
+
+func (c *cells) AppendText(dst []byte, i int) []byte {
+	if value, dataType := c.value(i); dataType != nil {
+		return appendValue(dst, value, dataType)
+	}
+	return dst
+}
+
+// Float reads the cell's text, so that it gives what the same table in CSV would.
+func (c *cells) Float(i int) (float64, bool) {
+	value, dataType := c.value(i)
+	switch {
+	case dataType == nil:
+		return 0, false
+	case dataType.ID() == arrow.FLOAT64:
+		x := decodeFloat(value)
+		return x, !math.IsNaN(x)
+	case arrow.IsSignedInteger(dataType.ID()):
+		return float64(decodeSigned(value)), true
+	}
+	return celltext.ParseFloat(appendValue(nil, value, dataType), false)
+}
+
+func (c *cells) Slice(lo, hi int) table.Cells {
+	part := *c
+	if c.width == 0 {
+		part.bounds = c.bounds[lo : hi+1]
+	} else {
+		part.data = c.data[lo*c.width : hi*c.width]
+	}
+	if c.null != nil {
+		part.null = c.null[lo:hi]
+	}
+	return &part
+}
+
+func (c *cells) Take(rows []int) table.Cells {
+	taken := c.empty(len(rows))
+	for _, row := range rows {
+		taken.push(c.cell(row), c.isNull(row))
+	}
+	return taken
+}
+
+func (c *cells) Concat(parts []table.Cells) table.Cells {
+	rows, alike, oneDictionary := 0, true, true
+	for _, part := range parts {
+		typed := part.(*cells)
+		rows += typed.Len()
+		alike, oneDictionary = alike && arrow.TypeEqual(typed.dataType, c.dataType), oneDictionary && typed.dictionary == c.dictionary
+	}
+	if !alike {
+		return table.ConcatAsText(parts)
+	}
+	all := c.empty(rows)
+	var union dictionaryUnion
+	for _, part := range parts {
+		typed := part.(*cells)
+		if !oneDictionary {
+			typed = union.recode(typed)
+			all.dictionary = typed.dictionary
+		}
+		if typed.width > 0 && typed.null == nil && all.null == nil {
+			all.data = append(all.data, typed.data...)
+			continue
+		}
+		for i := range typed.Len() {
+			all.push(typed.cell(i), typed.isNull(i))
+		}
+	}
+	return all
+}
+
+// An dictionaryUnion is the union of several, with their values in the order met.
+type dictionaryUnion struct {
+	values *cells
+	codes  map[string]uint32
+	last   *cells   // the dictionary met last,
+	recent []uint32 // and the codes of its values
+}
+
+// recode returns the same cells as indices into the union.
+func (d *dictionaryUnion) recode(c *cells) *cells {
+	if c.dictionary != d.last {
+		d.add(c.dictionary)
+	}
+	recoded := c.empty(0)
+	codes := make([]uint32, c.Len())
+	for i := range codes {
+		if !c.isNull(i) {
+			codes[i] = d.recent[c.code(i)]
+		}
+	}
+	recoded.data, recoded.null, recoded.dictionary = arrow.GetBytes(codes), c.null, d.values
+	return recoded
+}
+
+func (d *dictionaryUnion) add(other *cells) {
+	if d.values == nil {
+		d.values, d.codes = other.empty(other.Len()), map[string]uint32{}
+	}
+	d.last, d.recent = other, d.recent[:0]
+	for i := range other.Len() {
+		key := "" // of the null
+		if !other.isNull(i) {
+			key = "=" + string(other.cell(i))
+		}
+		code, known := d.codes[key]
+		if !known {
+			code = uint32(d.values.Len())
+			d.codes[key] = code
+			d.values.push(other.cell(i), other.isNull(i))
+		}
+		d.recent = append(d.recent, code)
+	}
+}

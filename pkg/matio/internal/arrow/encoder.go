@@ -1,0 +1,193 @@
+package arrow
+
+import (
+	"io"
+	"sync/atomic"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/tylerkit/tylerkit/internal/base/arrowipc"
+	"github.com/tylerkit/tylerkit/internal/base/formats"
+	"github.com/tylerkit/tylerkit/internal/base/hugepage"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
+)
+
+// An encoder gathers rows into record batches whose length depends on the
+// number of columns alone.
+type encoder struct {
+	out    io.Writer
+	file   bool
+	schema table.Schema
+	ipc    *arrowipc.Writer // made with the first record batch, which settles the types
+	body   arrowipc.Body
+
+	capacity, rows int
+	features       []float64 // column j starts at j*stride
+	stride         int       // at most capacity
+	mayHaveNaN     atomic.Bool
+	carried        []carriedColumn
+}
+
+// NewEncoder returns an encoder of an IPC stream or file.
+func NewEncoder(w io.Writer, format formats.Format, schema table.Schema) table.Encoder {
+	e := &encoder{out: w, file: format == formats.ArrowFile, schema: schema}
+	// Each column costs 48 bytes of metadata in each record batch.
+	width := max(1, len(schema.Columns))
+	e.capacity = max(min(batchValues/width, 1<<16), min(32, 4*batchValues/width), 8) &^ 7
+	for _, column := range schema.Columns {
+		if !column.IsFeature {
+			e.carried = append(e.carried, carriedColumn{name: column.Name})
+		}
+	}
+	return e
+}
+
+func (e *encoder) Write(b *table.Batch) error {
+	for lo := 0; lo < b.Len(); {
+		// A full record batch waits for the next row: the first may be the whole table.
+		if e.rows == e.capacity {
+			if err := e.Flush(); err != nil {
+				return err
+			}
+		}
+		hi := min(b.Len(), lo+e.capacity-e.rows)
+		if b.Features != nil {
+			e.gather(b.Features.RawMatrix(), lo, hi)
+		}
+		for i, v := range b.Carried {
+			e.carried[i].parts = append(e.carried[i].parts, v.Slice(lo, hi))
+		}
+		e.rows, lo = e.rows+hi-lo, hi
+	}
+	return nil
+}
+
+// makeRoom grows features. A table that comes as one short batch, as a matrix
+// does, gets no more than it needs, since new memory is slow to touch.
+func (e *encoder) makeRoom(rows, columns int) {
+	if rows <= e.stride {
+		return
+	}
+	old, oldStride := e.features, e.stride
+	if e.stride = e.capacity; old == nil {
+		e.stride = (rows + 7) &^ 7
+	}
+	e.features = hugepage.Floats(e.stride * columns)
+	hugepage.Touch(e.features)
+	for j := range columns {
+		copy(e.features[j*e.stride:], old[j*oldStride:][:e.rows])
+	}
+}
+
+// gather transposes rows lo to hi into the record batch.
+func (e *encoder) gather(m blas64.General, lo, hi int) {
+	e.makeRoom(e.rows+hi-lo, m.Cols)
+	const stripRows, tileColumns = 8, 512
+	width := min(m.Cols, tileColumns)
+	height, across := tileValues/width&^7, (m.Cols+width-1)/width
+	parallel.For(across*((hi-lo+height-1)/height), func(_, task int) {
+		top, left := lo+task/across*height, task%across*width
+		bottom, right := min(hi, top+height), min(m.Cols, left+width)
+		var strip [stripRows][]float64
+		for ; top < bottom; top += stripRows {
+			lines := strip[:min(stripRows, bottom-top)]
+			for k := range lines {
+				lines[k] = m.Data[(top+k)*m.Stride:][left:right]
+			}
+			if !transposeLines(e.features[left*e.stride+e.rows+top-lo:], e.stride, lines) {
+				e.mayHaveNaN.Store(true)
+			}
+		}
+	})
+}
+
+// start settles the schema. whole says that the rows so far are all there will be.
+func (e *encoder) start(whole bool) (err error) {
+	fields, carried := make([]arrow.Field, len(e.schema.Columns)), e.carried
+	for i, column := range e.schema.Columns {
+		fields[i] = arrow.Field{Name: column.Name, Type: arrow.PrimitiveTypes.Float64, Nullable: true}
+		if !column.IsFeature {
+			carried[0].chooseType(whole)
+			fields[i].Type, fields[i].Metadata, carried = carried[0].dataType, carried[0].metadata, carried[1:]
+		}
+	}
+	var metadata arrow.Metadata
+	if e.schema.NoHeader {
+		metadata = arrow.NewMetadata([]string{noHeaderKey}, []string{namesDigest(fields)})
+	}
+	e.ipc, err = arrowipc.NewWriter(e.out, arrow.NewSchema(fields, &metadata), e.file)
+	return err
+}
+
+func (e *encoder) Flush() error {
+	if e.rows == 0 {
+		return nil
+	}
+	if e.ipc == nil {
+		if err := e.start(false); err != nil {
+			return err
+		}
+	}
+	e.body.Reset()
+	features, carried, mayHaveNaN := e.features, e.carried, e.mayHaveNaN.Swap(false)
+	for _, column := range e.schema.Columns {
+		if column.IsFeature {
+			packFloats(&e.body, features[:e.rows], mayHaveNaN)
+			features = features[e.stride:]
+			continue
+		}
+		if err := carried[0].pack(&e.body, e.file); err != nil {
+			return &table.Error{Column: column.Name, Err: err}
+		}
+		carried = carried[1:]
+	}
+	if !e.file {
+		if err := e.writeDictionaries(); err != nil {
+			return err
+		}
+	}
+	rows := e.rows
+	e.rows = 0
+	return e.ipc.WriteBatch(rows, &e.body)
+}
+
+// writeDictionaries writes those that have changed. A stream replaces them as it
+// goes; a file cannot, so it gets their union at its end.
+func (e *encoder) writeDictionaries() error {
+	id := -1
+	for i := range e.carried {
+		column := &e.carried[i]
+		if column.dictionary == nil {
+			continue
+		}
+		if id++; column.dictionary == column.written {
+			continue
+		}
+		var body arrowipc.Body
+		if err := column.dictionary.pack(&body); err != nil {
+			return &table.Error{Column: column.name, Err: err}
+		}
+		if err := e.ipc.WriteDictionary(id, column.dictionary.Len(), &body); err != nil {
+			return err
+		}
+		column.written = column.dictionary
+	}
+	return nil
+}
+
+func (e *encoder) Close() error {
+	if e.ipc == nil {
+		if err := e.start(true); err != nil {
+			return err
+		}
+	}
+	if err := e.Flush(); err != nil {
+		return err
+	}
+	if err := e.writeDictionaries(); err != nil {
+		return err
+	}
+	return e.ipc.Close()
+}

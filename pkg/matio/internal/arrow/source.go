@@ -1,0 +1,225 @@
+// Package arrow reads and writes tables as Arrow IPC streams and files. It converts between
+// Arrow's columns and rows of features; internal/base/arrowipc handles the bytes.
+package arrow
+
+import (
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"strconv"
+
+	"github.com/apache/arrow/go/v15/arrow"
+
+	"github.com/tylerkit/tylerkit/internal/base/arrowipc"
+	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/formats"
+	"github.com/tylerkit/tylerkit/internal/base/hugepage"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/input"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
+)
+
+// Keys of our metadata. Nothing but the choice of a header and a role depends on them.
+const (
+	// noHeaderKey holds the digest of made-up names, so renaming a column ends it.
+	noHeaderKey = "tylerkit.no_header"
+	// numbersKey marks a column of strings that CSV would show as numbers.
+	numbersKey = "tylerkit.numbers"
+)
+
+const (
+	// batchValues is about how many values are read or written at a time.
+	batchValues = 4 << 20 / 8
+	// maxGrowth is how many bytes are allocated for each byte of input, on
+	// the word of its metadata, before they are seen to be there.
+	maxGrowth = 16
+)
+
+// An source cuts record batches of any size into batches of rows.
+type source struct {
+	ipc       *arrowipc.Reader
+	fields    []table.Field
+	locations []location // by field
+	noHeader  bool
+	loader    loader
+	// room, if set, gives the memory for the features of so many rows.
+	allocate func(rows int) []float64
+
+	record    *arrowipc.Batch
+	position  int // in record
+	delivered int
+	total     int // rows that the input is believed to have; -1 until asked
+}
+
+// An location says where a field is in the Arrow schema.
+type location struct {
+	column   int
+	element  int            // in a fixed-size list,
+	size     int            // whose size this is; 0 elsewhere
+	dataType arrow.DataType // of the field's own values
+}
+
+// Recognize reports whether the input is Arrow IPC data, whole or cut short.
+func Recognize(in *input.Input) bool { return arrowipc.Recognize(in.Head) }
+
+// Open reads the schema of an IPC stream or file.
+func Open(in *input.Input, opts table.Options) (_ table.Source, err error) {
+	r := in.Reader
+	if arrowipc.IsFile(in.Head) { // its index is at the end
+		if r, err = in.RandomAccess("Arrow"); err != nil {
+			return nil, err
+		}
+	}
+	ipc, err := arrowipc.NewReader(r)
+	if err != nil {
+		return nil, err
+	}
+	s := &source{ipc: ipc, total: -1}
+	if err := s.listFields(opts.ChoosesFeatures); err != nil {
+		_ = ipc.Close()
+		return nil, err
+	}
+	s.loader.start(ipc.Schema(), s.locations, opts.Missing)
+	return s, nil
+}
+
+// listFields lays the columns out as fields. chosen says that Options.Fields is set.
+func (s *source) listFields(chosen bool) error {
+	schema := s.ipc.Schema()
+	if err := s.checkWidth(schema); err != nil {
+		return err
+	}
+	s.fields, s.locations = make([]table.Field, 0, schema.NumFields()), make([]location, 0, schema.NumFields())
+	for i := range schema.NumFields() {
+		column := schema.Field(i)
+		if size, element := numberList(column.Type); size > 0 {
+			for k := range size {
+				s.fields = append(s.fields, table.Field{Name: column.Name + "_" + strconv.Itoa(k+1), Numeric: true})
+				s.locations = append(s.locations, location{column: i, element: k, size: size, dataType: element})
+			}
+			continue
+		}
+		values := valueType(column.Type)
+		f := table.Field{Name: column.Name, Numeric: isNumber(values) || isString(values) && column.Metadata.FindKey(numbersKey) >= 0}
+		if _, nested := values.(arrow.NestedType); nested {
+			f.Unreadable = fmt.Errorf("the Arrow type %s is nested, and is not supported; flatten the column, or leave it out by naming the features with --fields", values.Name())
+			if chosen && table.CarriedByName(f.Name) { // under that name it could not be left out
+				f.Name = "nested " + f.Name
+			}
+		}
+		s.fields, s.locations = append(s.fields, f), append(s.locations, location{column: i, dataType: column.Type})
+	}
+	if digest, marked := schema.Metadata().GetValue(noHeaderKey); marked && digest == namesDigest(schema.Fields()) {
+		s.noHeader = true
+		for i := range s.fields {
+			s.fields[i].Name = ""
+		}
+	}
+	return nil
+}
+
+// numberList returns the size and element of a fixed-size list of numbers, or 0.
+func numberList(t arrow.DataType) (size int, element arrow.DataType) {
+	if list, ok := t.(*arrow.FixedSizeListType); ok && isNumber(list.Elem()) {
+		return int(list.Len()), list.Elem()
+	}
+	return 0, nil
+}
+
+// checkWidth believes very long lists only once a row of them has arrived.
+func (s *source) checkWidth(schema *arrow.Schema) error {
+	const harmless = 1 << 14
+	elements := 0
+	for i := range schema.NumFields() {
+		size, _ := numberList(schema.Field(i).Type)
+		elements += size
+	}
+	if elements > arrowipc.MaxColumns {
+		return fmt.Errorf("the Arrow lists have %d elements a row, and the limit is %d columns; if rows and columns are swapped, transpose the table", elements, arrowipc.MaxColumns)
+	}
+	if elements <= harmless {
+		return nil
+	}
+	err := s.advance()
+	if errors.Is(err, io.EOF) || err == nil && maxGrowth*s.record.StoredSize() < int64(elements) {
+		return fmt.Errorf("the Arrow lists claim %d elements a row, and no such row follows; check the step that wrote it, or write it uncompressed", elements)
+	}
+	return err
+}
+
+func namesDigest(fields []arrow.Field) string {
+	var names []byte
+	for i := range fields {
+		names = append(append(names, fields[i].Name...), 0)
+	}
+	return strconv.FormatUint(uint64(crc32.ChecksumIEEE(names)), 16)
+}
+
+func (s *source) Format() formats.Format {
+	if s.ipc.IsFile() {
+		return formats.ArrowFile
+	}
+	return formats.ArrowStream
+}
+
+func (s *source) Fields() ([]table.Field, bool)              { return s.fields, s.noHeader }
+func (s *source) Notes() []diag.Note                         { return nil }
+func (s *source) Close() error                               { return s.ipc.Close() }
+func (s *source) SetAllocator(room func(rows int) []float64) { s.allocate = room }
+
+// advance finds a record batch with rows left.
+func (s *source) advance() (err error) {
+	for s.record == nil || s.position == s.record.Rows {
+		s.record, s.position = nil, 0 // what it has cached can go
+		if s.record, err = s.ipc.Next(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *source) Next(plan *table.Plan) (*table.Batch, bool, error) {
+	if err := s.advance(); err != nil {
+		return nil, false, err
+	}
+	s.loader.prepare(plan)
+	rows, p := s.nextRows(len(plan.Features)), len(plan.Features)
+	var values []float64
+	if s.allocate != nil && p > 0 {
+		values = s.allocate(rows)
+	} else {
+		values = hugepage.Recycled(rows * p)
+	}
+	batch, gaps, err := s.loader.load(rowRange{s.record, s.position, s.position + rows, s.delivered + 1}, values)
+	s.position, s.delivered = s.position+rows, s.delivered+rows
+	return batch, gaps, err
+}
+
+// nextRows returns the length of the next batch: the rest of the record batch,
+// or a multiple of 8. Each column is a read of its own, so a wide table gets more.
+func (s *source) nextRows(features int) int {
+	left, width := s.record.Rows-s.position, s.loader.width
+	rows := max(min(batchValues/width, 1<<16), min(512, 8*batchValues/width), 8) &^ 7
+	// Parts of a compressed column cost a copy of it all.
+	direct := s.allocate != nil && s.record.Compressed() && s.position == 0 && 8*int64(left)*int64(features) <= maxGrowth*s.record.StoredSize()
+	if direct || left <= rows+rows/4 {
+		return left
+	}
+	return rows
+}
+
+func (s *source) RowsLeft() int {
+	left := 0
+	if s.record != nil {
+		left = s.plausibleRows(int64(s.record.Rows-s.position), s.record.StoredSize())
+	}
+	if s.total < 0 {
+		s.total = s.delivered + left + s.plausibleRows(s.ipc.Remaining())
+	}
+	return max(left, s.total-s.delivered)
+}
+
+// plausibleRows caps a claim of rows by the bytes that are there to hold them.
+func (s *source) plausibleRows(rows, size int64) int {
+	return int(max(0, min(rows, maxGrowth*size/8/int64(max(1, s.loader.width)))))
+}

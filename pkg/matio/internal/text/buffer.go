@@ -1,0 +1,214 @@
+package text
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"time"
+
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/input"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
+)
+
+const (
+	chunkSize   = 64 << 10
+	chunksAhead = blockSize / chunkSize
+)
+
+// A lineBuffer holds the text that has arrived and is not yet consumed.
+type lineBuffer struct {
+	*input.Input
+	store    []byte
+	data     []byte // the end of what store holds
+	complete int    // bytes of data that are whole lines
+	line     int    // the number of data's first line
+	consumed int64
+	afterCR  bool  // an LF that comes next is part of a line end already consumed
+	err      error // why no more will come
+
+	// A goroutine reads all but plain files ahead. That lets a wait end early.
+	chunks chan chunk
+	spare  chan []byte
+	stop   chan struct{}
+}
+
+type chunk struct {
+	data []byte
+	err  error
+}
+
+func newLineBuffer(s *input.Input) *lineBuffer {
+	in := &lineBuffer{Input: s, line: 1}
+	if s.Size == 0 {
+		in.chunks, in.spare, in.stop = make(chan chunk, chunksAhead), make(chan []byte, chunksAhead+2), make(chan struct{})
+		go in.readAhead()
+	}
+	return in
+}
+
+func (in *lineBuffer) readAhead() {
+	defer close(in.chunks)
+	for err := error(nil); err == nil; {
+		var buffer []byte
+		select {
+		case <-in.stop:
+			return
+		case buffer = <-in.spare:
+		default:
+			buffer = make([]byte, chunkSize)
+		}
+		var n int
+		n, err = in.Read(buffer[:chunkSize])
+		select {
+		case in.chunks <- chunk{buffer[:n], err}:
+		case <-in.stop:
+			return
+		}
+	}
+}
+
+func (in *lineBuffer) close() {
+	if in.err = io.ErrClosedPipe; in.stop == nil {
+		return
+	}
+	select {
+	case <-in.stop:
+	default:
+		close(in.stop)
+	}
+	// The caller may use a file again. A pipe's last read cannot be waited for.
+	if !in.Live {
+		for range in.chunks {
+			continue
+		}
+	}
+}
+
+// lines returns the whole lines that have arrived. They last until more is read.
+func (in *lineBuffer) lines() []byte { return in.data[:in.complete] }
+
+// consume drops size bytes, which are count lines.
+func (in *lineBuffer) consume(size, count int) {
+	if size > 0 {
+		in.afterCR = size == len(in.data) && in.data[size-1] == '\r'
+	}
+	in.data, in.complete = in.data[size:], in.complete-size
+	in.line, in.consumed = in.line+count, in.consumed+int64(size)
+}
+
+// fill takes in what needs no waiting for, until it holds size bytes.
+func (in *lineBuffer) fill(size int) {
+	for in.err == nil && len(in.data) < size && (!in.Live || len(in.chunks) > 0) {
+		if in.chunks == nil {
+			in.readFile(size - len(in.data))
+		} else {
+			in.receive(<-in.chunks)
+		}
+	}
+}
+
+// await waits for another whole line, and reports whether one came before the
+// end and before the timeout. A nil timeout never comes.
+func (in *lineBuffer) await(timeout <-chan time.Time) bool {
+	before := in.complete
+	for in.err == nil && in.complete == before {
+		if in.chunks == nil {
+			in.readFile(chunkSize)
+			continue
+		}
+		select {
+		case c := <-in.chunks:
+			in.receive(c)
+		case <-timeout:
+			return false
+		}
+	}
+	return in.complete > before
+}
+
+// timeout returns a timeout for await. Files are always waited for.
+func (in *lineBuffer) timeout(d time.Duration) <-chan time.Time {
+	if !in.Live {
+		return nil
+	}
+	return time.After(d)
+}
+
+func (in *lineBuffer) readFile(size int) {
+	size = int(min(int64(size), max(512, in.Size-in.consumed-int64(len(in.data)))))
+	in.arrived(in.Read(in.room(size)))
+}
+
+func (in *lineBuffer) receive(c chunk) {
+	in.arrived(copy(in.room(len(c.data)), c.data), c.err)
+	in.spare <- c.data
+}
+
+// room returns size bytes that follow data.
+func (in *lineBuffer) room(size int) []byte {
+	need := len(in.data) + size
+	if need > cap(in.data) {
+		if need > len(in.store) {
+			size := max(need+need/8, 2*len(in.store))
+			if size > 2*chunkSize { // bulk text, so spare it the steps to a whole block
+				size = max(size, blockSize+2*chunkSize)
+			}
+			in.store = make([]byte, size)
+		}
+		in.data = in.store[:copy(in.store, in.data)]
+	}
+	return in.data[len(in.data):need]
+}
+
+// arrived adds the first n bytes of room to data.
+func (in *lineBuffer) arrived(n int, err error) {
+	old := len(in.data)
+	in.data, in.err = in.data[:old+n], err
+	if in.afterCR && n > 0 {
+		if in.afterCR = false; in.data[0] == '\n' {
+			in.data = in.data[1:]
+		}
+	}
+	if last := bytes.LastIndexAny(in.data[old:], "\r\n"); last >= 0 {
+		in.complete = old + last + 1
+	}
+	switch partial := len(in.data) - in.complete; {
+	case partial > maxRowSize:
+		in.err = &table.Error{Line: in.line + countLines(in.lines()), Err: errLongRow}
+	case partial > 0 && errors.Is(err, io.EOF):
+		in.room(1)[0] = '\n'
+		in.arrived(1, err)
+	}
+}
+
+// A sampleSize bounds the text that is looked at to settle something.
+type sampleSize struct{ lines, bytes, minLines int }
+
+const largestSample = 4 << 20 // bytes, unless a few lines take more
+
+var firstSample = sampleSize{lines: table.SampleLines, bytes: 16 << 10, minLines: 3}
+
+// larger returns the next size to try, if there is one.
+func (s sampleSize) larger() (sampleSize, bool) {
+	return sampleSize{4 * s.lines, 4 * s.bytes, s.minLines + 2}, s.bytes < largestSample
+}
+
+// sample returns the first lines without waiting for any, and whether they
+// reach the size.
+func (in *lineBuffer) sample(size sampleSize) (text []byte, full bool) {
+	in.fill(size.bytes)
+	end := 0
+	for count := 0; count < size.lines && (end < size.bytes || count < size.minLines && end < 2*maxRowSize); count++ {
+		for end == in.complete {
+			held := len(in.data)
+			if in.fill(held + chunkSize); len(in.data) == held {
+				return in.data[:end], false
+			}
+			if end > 0 && in.data[end-1] == '\r' && in.data[end] == '\n' {
+				end++
+			}
+		}
+		end = skipLineEnd(in.data, lineEnd(in.lines(), end))
+	}
+	return in.data[:end], true
+}

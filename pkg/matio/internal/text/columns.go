@@ -1,0 +1,225 @@
+package text
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+	"unicode/utf8"
+
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/celltext"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/input"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
+)
+
+// How long a pipe that has given a header and a row may take to fill the sample.
+const (
+	shortWait = 150 * time.Millisecond
+	longWait  = time.Second // where more rows may well change the answer
+)
+
+// enoughRows of numbers make a sample that need not grow.
+const enoughRows = 8
+
+// A layout is what the first lines say about the table.
+type layout struct {
+	separator     separator
+	fields        []table.Field
+	noHeader      bool
+	padded        bool // blanks follow the separators, and are not part of the text
+	startsWithKey bool // rows start with a date or a number
+	nonUTF8Line   int  // the line of a header in Windows-1252, or 0
+	notes         []string
+	// The data start after this much of the sample.
+	headSize, headLines int
+
+	rows, numberRows int  // of data in the sample
+	untyped          bool // a column has only missing cells
+	ready            bool // the lines are enough to go on with
+}
+
+func tallyColumns(rows []sampleRow, width int) []celltext.Tally {
+	tallies := make([]celltext.Tally, width)
+	for _, row := range rows {
+		if len(row.cells) >= width && row.filled() <= width {
+			for j, c := range row.cells[:width] {
+				tallies[j].Add(c.kind)
+			}
+		}
+	}
+	return tallies
+}
+
+// detectLayout looks at a sample of fixed size, so that the answer does not
+// depend on how the text arrives. Only when a pipe pauses does it go by fewer
+// rows, and it then marks the fields of text as provisional.
+func detectLayout(in *lineBuffer, opts table.Options) (*layout, error) {
+	var timeout <-chan time.Time
+	for size, paused := firstSample, false; ; {
+		text, full := in.sample(size)
+		ended := !full && in.err != nil
+		if !full && !ended && !paused && timeout != nil {
+			paused = !in.await(timeout) && in.err == nil
+			continue
+		}
+		found, err := describeSample(text, in.line, opts)
+		larger, mayGrow := size.larger()
+		switch {
+		case ended && !errors.Is(in.err, io.EOF) && (err != nil || found.rows == 0):
+			return nil, in.err
+		case full && mayGrow && (err == nil && found.wantsMore(len(text)) || errors.Is(err, errOpenQuote) || errors.Is(err, errNoTable)):
+			size = larger
+		case full && errors.Is(err, errNoTable):
+			return nil, fmt.Errorf("the first %d lines are all comments or blank; pass over them with --skip", countLines(text))
+		case full || ended:
+			return found, err
+		case err == nil && !found.ready || errors.Is(err, errNoTable) || errors.Is(err, errOpenQuote):
+			timeout, paused = nil, false
+			in.await(nil)
+		case paused && err != nil:
+			return nil, err
+		case paused:
+			for j := range found.fields {
+				found.fields[j].Provisional = true
+			}
+			return found, nil
+		case err != nil || found.untyped || found.numberRows == 0:
+			timeout = in.timeout(longWait)
+		default:
+			timeout = in.timeout(shortWait)
+		}
+	}
+}
+
+// wantsMore reports whether a sample of this size should grow.
+func (t *layout) wantsMore(size int) bool {
+	return (t.numberRows < enoughRows || t.untyped) && (size < largestSample || t.rows < 2)
+}
+
+var errNoTable = errors.New("the input is empty, or has only blank and comment lines; check the step that wrote it")
+
+// describeSample works on text whose first line has the number line.
+func describeSample(text []byte, line int, opts table.Options) (*layout, error) {
+	var t *sample
+	if opts.Delimiter != 0 {
+		t = newSample(text, separator(opts.Delimiter), opts.Missing)
+	} else {
+		t = chooseSeparator(text, byte(opts.Decimal), opts.Missing)
+	}
+	if i := slices.IndexFunc(t.rows, func(r sampleRow) bool { return r.comment == nil }); i < 0 {
+		return nil, errNoTable
+	} else if row := t.rows[i]; row.err != nil && t.numberRows == 0 {
+		return nil, &table.Error{Line: line + row.line, Err: row.err}
+	} else if t.numberRows == 0 && isKeyValue(&row) {
+		return nil, input.Unsupported("Miller's key=value text", "convert it with mlr --ocsv cat")
+	}
+	h, err := findHeading(t, line, opts.Header)
+	if err != nil {
+		return nil, err
+	}
+	found := &layout{separator: t.separator, noHeader: h.names == nil, notes: h.notes}
+	if h.names != nil && h.names.comment == nil {
+		found.headSize = h.rows[h.data-1].end
+	} else if h.names != nil {
+		found.headSize = h.names.end
+	} else {
+		found.headSize = h.rows[h.data].start
+	}
+	if h.data > 0 {
+		found.headSize = max(found.headSize, h.rows[h.data-1].end)
+	}
+	found.headLines = countLines(text[:found.headSize])
+	if err := found.describeColumns(h); err != nil {
+		return nil, err
+	}
+	found.describeRows(h, opts.Header)
+	return found, nil
+}
+
+func isKeyValue(row *sampleRow) bool {
+	return !slices.ContainsFunc(row.cells, func(c cell) bool { return c.quoted || bytes.IndexByte(c.text, '=') < 1 })
+}
+
+func (t *layout) describeColumns(h *heading) error {
+	data := h.rows[h.data:]
+	var names []cell
+	width := 1
+	if h.names != nil {
+		if names, width = h.names.cells, max(1, h.names.filled()); h.rowNames {
+			names, width = append([]cell{{}}, names...), h.width
+		}
+		if !utf8.Valid(joinCells(h.names)) {
+			t.nonUTF8Line = h.lineOf(h.names)
+		}
+	}
+	// Columns at the end with neither a name nor a cell are trailing separators.
+	for i := range data {
+		if len(data[i].cells) == h.width && (h.names == nil || len(names) >= h.width) {
+			width = max(width, data[i].filled())
+		}
+	}
+	if width > maxColumns {
+		return errWideRow
+	}
+	t.fields = make([]table.Field, width)
+	for j, tally := range tallyColumns(data, width) {
+		f := &t.fields[j]
+		if f.Numeric = tally.IsNumeric(); j < len(names) {
+			f.Name = names[j].name()
+		}
+		f.StartsMissing = tally.Numbers+tally.Words == 0 && len(data) > 1
+		t.untyped = t.untyped || tally.Numbers+tally.Words == 0
+		if !f.Numeric {
+			f.Doubt = doubtAboutText(data, j, tally)
+		}
+	}
+	return nil
+}
+
+// doubtAboutText says why a column of text may be meant as numbers, if it may.
+func doubtAboutText(data []sampleRow, j int, t celltext.Tally) string {
+	if t.Numbers > 0 {
+		return "it has both words and numbers"
+	}
+	i := slices.IndexFunc(data, func(r sampleRow) bool { return j < len(r.cells) && r.cells[j].kind == celltext.Word })
+	text := celltext.TrimBlanks(data[i].cells[j].text)
+	end := bytes.LastIndexAny(text, "0123456789") + 1
+	if _, ok := celltext.ParseFloat(text[:end], false); ok && isUnit(text[end:]) {
+		return fmt.Sprintf("its numbers have a unit, as in %s", celltext.Quote(text))
+	}
+	return ""
+}
+
+func (t *layout) describeRows(h *heading, header table.Header) {
+	data := h.rows[h.data:]
+	for i := range data {
+		if data[i].err == nil {
+			t.rows++
+		}
+		if data[i].numbers > 0 {
+			t.numberRows++
+		}
+	}
+	if t.rows == 0 || data[0].err != nil {
+		t.ready = len(data) > 0 && !errors.Is(data[0].err, errOpenQuote)
+		return
+	}
+	first := &data[0]
+	t.startsWithKey = first.cells[0].kind == celltext.Number || startsWithDigit(first.cells[0].text)
+	t.padded = len(first.cells) > 1 && !slices.ContainsFunc(first.cells[1:], func(c cell) bool {
+		return !c.quoted && len(c.text) > 0 && len(celltext.TrimBlanks(c.text)) == len(c.text)
+	}) && slices.ContainsFunc(first.cells, func(c cell) bool { return !c.quoted && len(celltext.TrimBlanks(c.text)) < len(c.text) })
+	switch {
+	case t.numberRows == 0: // these may still be titles, names and units
+		t.ready = len(first.cells) == len(t.fields) && first.count(celltext.Word) < len(first.cells) && !looksLikeUnits(first) ||
+			len(first.cells) == len(t.fields) && len(t.fields) > 1 && !looksLikeUnits(first) && h.separator != blanks
+	case t.rows == 1 && t.noHeader && header == table.HeaderAuto: // this may still be the header
+		t.ready = !countsFromZero(first.cells) && !slices.ContainsFunc(first.cells, func(c cell) bool {
+			return c.quoted || c.kind != celltext.Number && !isDate(c)
+		})
+	default:
+		t.ready = true
+	}
+}
