@@ -3,41 +3,44 @@ package main
 
 import (
 	"github.com/tylerkit/tylerkit/internal/base/words"
-	"github.com/tylerkit/tylerkit/internal/command"
+	"github.com/tylerkit/tylerkit/internal/cli"
+	"github.com/tylerkit/tylerkit/internal/cli/fitting"
 	"github.com/tylerkit/tylerkit/internal/fit"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 
-func main() {
-	var flags fit.Flags
-	command.Main(command.Command{
+func main() { cli.Main(command()) }
+
+func command() cli.Command {
+	flags := fitting.NewFlags("tyler")
+	return cli.Command{
 		Name:    "normalize",
 		Summary: "scale each row to unit length",
 		Description: `Divides each row by its Euclidean length, which removes heavy tails and keeps the shape
 			of the covariance. Rows of zeros have no direction, and are dropped. It streams, unless a centre or a
 			scale must be found first.`,
-		Examples: []command.Example{
+		Examples: []cli.Example{
 			{Purpose: "the paper's estimate, step by step", Line: "simulate | normalize | rho | tyler"},
 			{Purpose: "put features with different units on one footing first", Line: "normalize --standardize sensors.csv"},
 		},
 		InPlace: true,
-		Flags:   append(flags.Frame(), flags.MemoryFlag()),
-		Run:     func(c *command.Context) error { return run(c, &flags) },
-	})
+		Flags:   append(flags.Standardization(), flags.MemoryFlag()),
+		Run:     func(c *cli.Context) error { return run(c, flags) },
+	}
 }
 
-func run(c *command.Context, flags *fit.Flags) error {
-	fitter, err := flags.Open(c)
+func run(c *cli.Context, flags *fitting.Flags) error {
+	job, err := flags.Open(c)
 	if err != nil {
 		return err
 	}
-	in := fitter.In
+	in := job.In
 	defer in.Close()
-	table, kept := c.NewLiveTable(in.Schema()), 0
+	table, kept := c.Files.NewLiveTable(in.Schema()), 0
 	write := func(batch *matio.Batch, opts shrink.Options) error {
 		if kept == 0 {
-			fitter.NoteUnits(batch.Features)
+			c.Notes(job.Spec.UnitsCheck().Notes(in.Schema().Features(), batch.Features))
 		}
 		nonzero, err := shrink.Normalize(batch.Features, opts)
 		if err != nil || len(nonzero) == 0 {
@@ -49,9 +52,9 @@ func run(c *command.Context, flags *fit.Flags) error {
 		return table.Write(batch)
 	}
 
-	if flags.Centers() || flags.Scales() {
-		err = fitter.EachGroup(func(rows *command.Rows) (func() error, error) {
-			opts, err := fitter.FindFrame(rows)
+	if job.Spec.Centers() || job.Spec.Scales() {
+		err = job.EachGroup(func(rows *fit.Rows) (func() error, error) {
+			opts, err := job.Fitter.Standardize(job.Spec, rows)
 			return func() error {
 				return rows.Each(func(_ int, batch *matio.Batch) error { return write(batch, opts) })
 			}, err

@@ -5,10 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-	"strings"
 
-	"github.com/tylerkit/tylerkit/internal/command"
-	"github.com/tylerkit/tylerkit/internal/detect"
+	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/cli"
+	"github.com/tylerkit/tylerkit/internal/dataset"
+	"github.com/tylerkit/tylerkit/internal/eval"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -16,42 +17,44 @@ type roc struct {
 	auc    bool
 	score  string
 	level  float64
-	labels labels
+	labels dataset.Labels
 }
 
-func main() {
+func main() { cli.Main(command()) }
+
+func command() cli.Command {
 	r := &roc{level: 0.9}
-	command.Main(command.Command{
+	return cli.Command{
 		Name:    "roc",
 		Summary: "judge scores against labels",
 		Description: `Prints the ROC curve, threshold,fpr,tpr: a row is flagged when its score is at least the threshold,
 			so a higher score always means an anomaly. Over trials it prints the mean curve and its envelope,
 			fpr,tpr,tpr_lo,tpr_hi. Labels are 0/1, true/false or yes/no; any other coding needs --positive.`,
-		Examples: []command.Example{
+		Examples: []cli.Example{
 			{Purpose: "the area under the curve, with DeLong's 95% interval", Line: "detrend sensors.csv | score | roc --auc"},
 			{Purpose: "compare estimators on small training sets", Line: "score --train 200 --trials 50 --estimator tyler,lw log.csv | roc | chart"},
 		},
-		Flags: []command.Flag{
-			command.Switch(&r.auc, "auc", "print the area under the curve instead, with its interval"),
-			command.String(&r.score, "score COL", "the column of scores").WithDefault("score"),
-			command.String(&r.labels.column, "label COL", "the column of labels").WithDefault("label, anomaly, is_anomaly or outlier"),
-			command.String(&r.labels.file, "labels FILE", "take the labels from FILE, row by row"),
-			command.PositiveFlag(&r.labels.positive),
-			command.Share(&r.level, "level SHARE", "the share of trials in the envelope; if given, the level of DeLong's interval too"),
+		Flags: []cli.Flag{
+			cli.Switch(&r.auc, "auc", "print the area under the curve instead, with its interval"),
+			cli.String(&r.score, "score COL", "the column of scores").WithDefault("score"),
+			cli.String(&r.labels.Column, "label COL", "the column of labels").WithDefault("label, anomaly, is_anomaly or outlier"),
+			cli.String(&r.labels.File, "labels FILE", "take the labels from FILE, row by row"),
+			cli.PositiveFlag(&r.labels.Positive),
+			cli.Fraction(&r.level, "level SHARE", "the share of trials in the envelope; if given, the level of DeLong's interval too"),
 		},
 		Run: r.run,
-	})
+	}
 }
 
-func (r *roc) run(c *command.Context) error {
-	if r.labels.file == "" {
-		c.Options.Label = r.labels.column
+func (r *roc) run(c *cli.Context) error {
+	if r.labels.File == "" {
+		c.Files.Options.Label = r.labels.Column
 	}
 	if _, err := strconv.Atoi(r.score); err == nil {
-		c.Options.Fields, r.score = []string{r.score}, ""
+		c.Files.Options.Fields, r.score = []string{r.score}, ""
 	}
-	in, err := c.Open()
-	if err != nil && strings.Contains(err.Error(), "--label") {
+	in, err := c.Files.Open()
+	if errors.Is(err, diag.LabelColumn) {
 		return fmt.Errorf("%w; if an earlier step took it for a feature, give --label to the first step", err)
 	} else if err != nil {
 		return err
@@ -60,7 +63,7 @@ func (r *roc) run(c *command.Context) error {
 	if err := r.selectScore(in); err != nil {
 		return err
 	}
-	if err := r.labels.open(c, in); err != nil {
+	if err := r.labels.Open(in); err != nil {
 		return err
 	}
 
@@ -68,11 +71,11 @@ func (r *roc) run(c *command.Context) error {
 	// Labels from a file are taken in the order of the groups, so these come one by one.
 	err = in.EachGroup(func(group *matio.Batch) (func() error, error) {
 		return func() error {
-			positives, negatives, err := r.labels.split(c, group)
+			positives, negatives, err := r.labels.Split(group)
 			if err != nil {
 				return err
 			}
-			curve, err := detect.NewCurve(positives, negatives)
+			curve, err := eval.NewCurve(positives, negatives)
 			if err != nil {
 				return err
 			}
@@ -80,7 +83,7 @@ func (r *roc) run(c *command.Context) error {
 		}, nil
 	})
 	if err == nil {
-		err = r.labels.finish(c)
+		err = r.labels.Finish()
 	}
 	if err != nil {
 		return err
@@ -89,7 +92,7 @@ func (r *roc) run(c *command.Context) error {
 }
 
 // selectScore makes the scores the only feature, so that nothing else is parsed.
-func (r *roc) selectScore(in *command.Input) error {
+func (r *roc) selectScore(in *dataset.Input) error {
 	if r.score != "" {
 		return in.Select([]string{r.score})
 	}

@@ -5,24 +5,26 @@ import (
 	"slices"
 
 	"github.com/tylerkit/tylerkit/internal/base/words"
-	"github.com/tylerkit/tylerkit/internal/command"
-	"github.com/tylerkit/tylerkit/internal/detect"
+	"github.com/tylerkit/tylerkit/internal/cli"
+	"github.com/tylerkit/tylerkit/internal/dataset"
+	"github.com/tylerkit/tylerkit/internal/eval"
+	"github.com/tylerkit/tylerkit/internal/tabular"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
 // A report writes curves or their areas: each group's at once, or at the end
 // their summaries over trials.
 type report struct {
-	context *command.Context
-	in      *command.Input
-	table   *command.Table
-	trials  *command.Trials[detect.Trial]
+	context *cli.Context
+	in      *dataset.Input
+	table   *dataset.Table
+	trials  *dataset.Trials[eval.Trial]
 	auc     bool
 	level   float64
 }
 
-func newReport(c *command.Context, in *command.Input, r *roc) *report {
-	out := &report{context: c, in: in, trials: command.NewTrials[detect.Trial](in), auc: r.auc, level: r.level}
+func newReport(c *cli.Context, in *dataset.Input, r *roc) *report {
+	out := &report{context: c, in: in, trials: dataset.NewTrials[eval.Trial](in), auc: r.auc, level: r.level}
 	names := []string{"threshold", "fpr", "tpr"}
 	switch repeated := out.trials.Repeated; {
 	case r.auc && repeated:
@@ -35,16 +37,16 @@ func newReport(c *command.Context, in *command.Input, r *roc) *report {
 	if !out.trials.Repeated && !c.Given("level") {
 		out.level = 0.95
 	}
-	out.table = c.NewTable(matio.Schema{Columns: slices.Concat(out.trials.Columns, command.Columns(matio.Carried, names...))})
+	out.table = c.Files.NewTable(matio.Schema{Columns: slices.Concat(out.trials.Columns, tabular.Columns(matio.Carried, names...))})
 	return out
 }
 
-func (r *report) add(group *matio.Batch, curve *detect.Curve) error {
+func (r *report) add(group *matio.Batch, curve *eval.Curve) error {
 	if r.trials.Repeated {
 		r.trials.Add(group, curve.Trial())
 		return nil
 	}
-	key, area := r.in.GroupKey(group, 1), curve.AUC()
+	key, area := r.in.GroupKey(group), curve.AUC()
 	r.context.Resultf("AUC %.4f, from %d positive and %d negative rows", area, curve.Positives, curve.Negatives)
 	if !r.auc {
 		return r.write(key, matio.Floats(curve.Thresholds), matio.Floats(curve.FPR), matio.Floats(curve.TPR))
@@ -55,7 +57,7 @@ func (r *report) add(group *matio.Batch, curve *detect.Curve) error {
 
 func (r *report) finish() error {
 	for _, set := range r.trials.Sets {
-		e := detect.NewEnvelope(set.Results, r.level)
+		e := eval.NewEnvelope(set.Results, r.level)
 		columns := []matio.Vector{number(e.AUC.Mean), number(e.AUC.Lo), number(e.AUC.Hi), count(e.Positives), count(e.Negatives), number(e.Width)}
 		if !r.auc {
 			var mean, lo, hi []float64
@@ -73,7 +75,7 @@ func (r *report) finish() error {
 }
 
 func (r *report) write(key []matio.Vector, columns ...matio.Vector) error {
-	return r.table.Write(&matio.Batch{Carried: append(command.Repeat(key, columns[0].Len()), columns...)})
+	return r.table.Write(&matio.Batch{Carried: append(tabular.Repeat(key, columns[0].Len()), columns...)})
 }
 
 func number(x float64) matio.Vector { return matio.Floats([]float64{x}) }

@@ -2,42 +2,46 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/tylerkit/tylerkit/internal/base/parallel"
-	"github.com/tylerkit/tylerkit/internal/base/words"
-	"github.com/tylerkit/tylerkit/internal/command"
-	"github.com/tylerkit/tylerkit/internal/detect"
+	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/cli"
+	"github.com/tylerkit/tylerkit/internal/cli/fitting"
 	"github.com/tylerkit/tylerkit/internal/fit"
+	"github.com/tylerkit/tylerkit/internal/model"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
-var estimatorNames = []string{"tyler", "ml", "lw", "oas", "sample"}
-
 // training fits on the input, and scores it.
 type training struct {
-	flags              fit.Flags
-	estimators         []detect.Estimator
-	size, trials, seed int
-	from, to           int // of --train-rows, from 1; 0 stands for the end
-	leaveOut           bool
-	save               string
+	flags   *fitting.Flags
+	trainer model.Trainer
+	save    string
+}
 
-	context *command.Context
-	fitter  *fit.Fitter
-	out     *output
-	models  *fit.ModelFile
+func (t *training) allFlags() []cli.Flag {
+	selection := &t.trainer.Selection
+	return slices.Concat([]cli.Flag{
+		cli.Int(&selection.Size, "train N", "fit on N rows drawn at random, not on all", 1),
+		cli.Func("train-rows A:B", "fit on rows A to B, counted from 1", t.setRange),
+		cli.Int(&t.trainer.Trials, "trials K", "repeat --train K times, and add _trial", 1),
+		cli.Int(&selection.Seed, "seed N", "another seed draws other rows", 0),
+		t.flags.EstimatorsFlag(),
+		cli.Switch(&t.trainer.LeaveOut, "loo", "score training rows as if left out of the fit"),
+		t.flags.TrimFlag(),
+		fitting.SaveFlag(&t.save),
+	}, t.flags.Standardization(), t.flags.Solver(), []cli.Flag{t.flags.MemoryFlag()})
 }
 
 func (t *training) setRange(text string) (err error) {
+	selection := &t.trainer.Selection
 	from, to, found := strings.Cut(text, ":")
-	if t.from = 1; from != "" {
-		t.from, err = command.ParseInt(from, 1)
+	if selection.From = 1; from != "" {
+		selection.From, err = cli.ParseInt(from, 1)
 	}
 	if err == nil && to != "" {
-		t.to, err = command.ParseInt(to, t.from)
+		selection.To, err = cli.ParseInt(to, selection.From)
 	}
 	if err != nil || !found {
 		return errors.New("give the first and the last row, counted from 1, as in 1:400")
@@ -45,187 +49,61 @@ func (t *training) setRange(text string) (err error) {
 	return nil
 }
 
-func (t *training) setEstimators(text string) error {
-	t.estimators = nil
-	for name := range strings.SplitSeq(text, ",") {
-		if !slices.Contains(estimatorNames, name) || slices.Contains(t.estimators, detect.Estimator(name)) {
-			return fmt.Errorf("list each once, of %s", strings.Join(estimatorNames, ", "))
-		}
-		t.estimators = append(t.estimators, detect.Estimator(name))
-	}
-	return nil
-}
-
-func (t *training) check(c *command.Context) error {
+func (t *training) check(c *cli.Context) error {
 	switch {
-	case t.size == 0 && (c.Given("trials") || c.Given("seed")):
-		return command.Usagef("--trials and --seed draw training rows at random; add --train N")
-	case t.save != "" && (t.trials > 1 || len(t.estimators) > 1):
-		return command.Usagef("--save keeps one fit; drop --trials, and give one --estimator")
-	case c.Given("rho") && !slices.Contains(t.estimators, detect.Tyler):
-		return command.Usagef("--rho belongs to the estimator tyler; add that to --estimator, or drop --rho")
+	case !c.Given("train") && (c.Given("trials") || c.Given("seed")):
+		return diag.Usagef("--trials and --seed draw training rows at random; add --train N")
+	case t.save != "" && t.trainer.Fits() > 1:
+		return diag.Usagef("--save keeps one fit; drop --trials, and give one --estimator")
 	}
 	return c.Exclusive("train", "train-rows")
 }
 
-func (t *training) run(c *command.Context, out *output) (err error) {
+func (t *training) run(c *cli.Context) error {
+	trainer := &t.trainer
+	trainer.Estimators = t.flags.Estimators
 	if err := t.check(c); err != nil {
 		return err
 	}
-	if t.fitter, err = t.flags.Open(c); err != nil {
+	job, err := t.flags.Open(c)
+	if err != nil {
 		return err
 	}
-	in := t.fitter.In
+	in, alarms := job.In, trainer.Scorer.Alpha > 0
 	defer in.Close()
-	t.context, t.out = c, out
-	t.fitter.Thresholds = out.alpha > 0 || t.save != ""
-	t.fitter.Many = t.fitter.Many || t.fits() > 1
-	var groups []string
-	if len(t.estimators) > 1 {
-		groups = append(groups, "_estimator")
-	}
-	if t.trials > 0 {
-		groups = append(groups, "_trial")
-	}
-	if err := out.start(c, in.Schema(), groups); err != nil {
+	out, err := newOutput(c, trainer.Scorer, in.Schema(), trainer.GroupNames())
+	if err != nil {
 		return err
 	}
-	if t.models, err = fit.CreateModelFile(c, t.save, in.GroupColumns()); err != nil {
+	models, err := c.Files.CreateModelFile(t.save, in.GroupColumns())
+	if err != nil {
 		return err
 	}
-	if fit.RhoColumn(in.Schema()) >= 0 && t.flags.Rule == "" && (t.size > 0 || t.from > 0) {
-		t.flags.Rule = "paper"
+	job.Many = job.Many || trainer.Fits() > 1
+	job.Fitter.Thresholds = alarms || t.save != ""
+	trainer.Features, trainer.Thresholds = in.Schema().Features(), job.Fitter.Thresholds
+	trainer.Fit, trainer.Progress, trainer.Write = job.Fit, c.Progress, out.write
+	trainer.Save = func(m *model.Model, group *matio.Batch) error { return models.Add(m, in.GroupKey(group)) }
+
+	spec := job.Spec
+	if fit.RhoColumn(in.Schema()) >= 0 && !spec.Rho.Given() && trainer.Selection.Partial() {
+		spec.Rho = fit.PaperRho()
 		c.Notef("_rho was found for all rows, so the training rows get the paper's rho of their own; choose another with --rho")
 	}
-	if out.alpha > 0 && !t.leaveOut {
+	if alarms && !trainer.LeaveOut {
 		c.Notef("training rows pull the fit toward themselves, so they alarm less often than --alpha, or never; add --loo to judge them like new rows")
 	}
-	if err := t.fitter.EachGroup(t.group); err != nil {
-		return err
-	}
-	if t.fitter.Many || out.alpha > 0 {
-		out.summarize()
-	}
-	return t.models.Commit()
-}
-
-func (t *training) fits() int { return len(t.estimators) * max(1, t.trials) }
-
-// group scores a group under each estimator and trial, several at a time.
-func (t *training) group(rows *command.Rows) (deliver func() error, err error) {
-	recipe, err := t.fitter.RecipeFor(rows)
-	if err != nil {
-		return nil, err
-	}
-	if t.fits() == 1 {
-		return t.trial(rows, recipe, 0)
-	}
-	return func() error {
-		var queue parallel.Queue
-		for i := range t.fits() {
-			t.context.Progress(i, t.fits(), "fits")
-			err := queue.Go(func() (func() error, error) { return t.trial(rows, recipe, i) })
-			if err == nil && rows.Stored() {
-				err = queue.Wait()
-			}
-			if err != nil {
-				return err
-			}
-		}
-		return queue.Wait()
-	}, nil
-}
-
-// trial makes the i-th fit of a group, and returns the function that writes its scores.
-func (t *training) trial(rows *command.Rows, recipe detect.Recipe, i int) (deliver func() error, err error) {
-	trial := 1 + i%max(1, t.trials)
-	recipe.Estimator = t.estimators[i/max(1, t.trials)]
-	var groups []matio.Vector
-	if len(t.estimators) > 1 {
-		groups = append(groups, matio.Strings([]string{string(recipe.Estimator)}))
-		defer func() {
-			if err != nil {
-				err = fmt.Errorf("estimator %s: %w", recipe.Estimator, err)
-			}
-		}()
-	}
-	if t.trials > 0 {
-		groups = append(groups, matio.Ints([]int64{int64(trial)}))
-	}
-
-	set, err := t.choose(rows, trial)
-	if err != nil {
-		return nil, err
-	}
-	result, err := t.fitter.Fit(recipe, set.rows)
-	if err != nil {
-		return nil, err
-	}
-	if ratio := result.LeftOut(1); ratio > 1.5 && set.rows.N < rows.N && !t.leaveOut && t.fits() == 1 && t.out.alpha == 0 {
-		t.context.Notef("with so few training rows, they score about %.1f times lower than other normal rows; add --loo to put all on one scale", ratio)
-	}
-	model, err := result.Model(t.fitter.Features, t.fitter.Thresholds)
-	if err != nil {
-		return nil, fit.Explain(err)
-	}
-	if err := t.out.checkAlpha(model); err != nil {
-		return nil, err
-	}
-	score := func(first int, batch *matio.Batch) (scored, error) {
-		return t.out.score(model, batch, groups, func(scores []float64) {
-			for i := 0; t.leaveOut && i < len(scores); i++ {
-				if place, trained := set.place(first + i); trained {
-					scores[i] = result.LeftOutScore(place, scores[i])
-				}
-			}
-		})
-	}
-	var ready scored
-	if !rows.Stored() { // so that this too runs beside the other trials
-		if ready, err = score(0, rows.Batch); err != nil {
+	if err := job.EachGroup(func(rows *fit.Rows) (func() error, error) {
+		spec, err := spec.WithRhoColumn(in.Schema(), rows)
+		if err != nil {
 			return nil, err
 		}
+		return trainer.Group(spec, rows)
+	}); err != nil {
+		return err
 	}
-	return func() error {
-		if err := t.models.Add(model, t.fitter.In.GroupKey(rows.Batch, 1)); err != nil {
-			return err
-		}
-		return rows.Each(func(first int, batch *matio.Batch) (err error) {
-			if rows.Stored() {
-				t.context.Progress(first, rows.N, "rows scored")
-				if ready, err = score(first, batch); err != nil {
-					return err
-				}
-			}
-			return t.out.write(ready)
-		})
-	}, nil
-}
-
-// A trainingSet is some rows of a group.
-type trainingSet struct {
-	rows *command.Rows
-	// place returns where a row of the group stands in the set, if it does.
-	place func(row int) (int, bool)
-}
-
-func (t *training) choose(rows *command.Rows, trial int) (set trainingSet, err error) {
-	lo, hi := max(0, t.from-1), rows.N
-	if t.to > 0 {
-		hi = t.to
+	if job.Many || alarms {
+		out.summarize()
 	}
-	switch {
-	case t.size > rows.N:
-		return set, fmt.Errorf("--train %d asks for more than the %s that there are; give a smaller number", t.size, words.Count(rows.N, "row"))
-	case t.size > 0:
-		numbers := detect.DrawRows(rows.N, t.size, uint64(t.seed), uint64(trial))
-		set.place = func(row int) (int, bool) { return slices.BinarySearch(numbers, row) }
-		set.rows, err = rows.Take(numbers)
-	case hi > rows.N || lo >= hi:
-		return set, fmt.Errorf("--train-rows goes past the last row, %d; give a range within 1:%[1]d", rows.N)
-	default:
-		set.place = func(row int) (int, bool) { return row - lo, lo <= row && row < hi }
-		set.rows, err = rows.Range(lo, hi)
-	}
-	return set, err
+	return models.Commit()
 }

@@ -11,8 +11,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/ram"
 	"github.com/tylerkit/tylerkit/internal/base/words"
-	"github.com/tylerkit/tylerkit/internal/command"
+	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/elliptical"
 )
 
@@ -31,7 +33,7 @@ func (s *sizes) set(text string) error {
 	}
 	for i, part := range parts {
 		var err error
-		if numbers[i], err = command.ParseInt(part, 1); err != nil {
+		if numbers[i], err = cli.ParseInt(part, 1); err != nil {
 			return wrong
 		}
 	}
@@ -58,7 +60,7 @@ func (s *simulation) samples() iter.Seq[elliptical.Sample] {
 }
 
 // setShape builds the shape of --shape, and returns the names of its features.
-func (s *simulation) setShape(c *command.Context) (names []string, err error) {
+func (s *simulation) setShape(c *cli.Context) (names []string, err error) {
 	kind, parameter, _ := strings.Cut(s.shape, ":")
 	r, notNumber := strconv.ParseFloat(parameter, 64)
 	factors := 0
@@ -71,7 +73,7 @@ func (s *simulation) setShape(c *command.Context) (names []string, err error) {
 	case kind == "equi" && notNumber == nil:
 		build = func() (elliptical.Shape, error) { return elliptical.Equicorrelated(s.p, r) }
 	case kind == "factor" && notNumber == nil:
-		factors, _ = command.ParseInt(parameter, 1) // Factor refuses the 0 of an error
+		factors, _ = cli.ParseInt(parameter, 1) // Factor refuses the 0 of an error
 		build = func() (elliptical.Shape, error) { return elliptical.Factor(s.p, factors) }
 	default:
 		return s.readShape(c)
@@ -79,11 +81,11 @@ func (s *simulation) setShape(c *command.Context) (names []string, err error) {
 
 	const columnBytes = 800 // a name, and what the Arrow writer keeps for it
 	numbers := float64(min(factors, s.p) + 2*runtime.GOMAXPROCS(0))
-	if err := command.NeedMemory(float64(s.p)*(columnBytes+8*numbers), fmt.Sprintf("-p %d with --shape %s", s.p, s.shape), "use fewer features"); err != nil {
+	if err := ram.Need(float64(s.p)*(columnBytes+8*numbers), fmt.Sprintf("-p %d with --shape %s", s.p, s.shape), "use fewer features"); err != nil {
 		return nil, err
 	}
 	if s.model.Shape, err = build(); err != nil {
-		return nil, command.Usagef("--shape %q: %w", s.shape, err)
+		return nil, diag.Usagef("--shape %q: %w", s.shape, err)
 	}
 	for j := range s.p {
 		names = append(names, "x"+strconv.Itoa(j+1))
@@ -91,16 +93,16 @@ func (s *simulation) setShape(c *command.Context) (names []string, err error) {
 	return names, nil
 }
 
-func (s *simulation) readShape(c *command.Context) (names []string, err error) {
+func (s *simulation) readShape(c *cli.Context) (names []string, err error) {
 	if _, err := os.Stat(s.shape); s.shape != "-" && errors.Is(err, fs.ErrNotExist) {
-		return nil, command.Usagef("--shape %q is neither a shape nor a file; give ar1:R, identity, equi:R, factor:K or the file of a matrix", s.shape)
+		return nil, diag.Usagef("--shape %q is neither a shape nor a file; give ar1:R, identity, equi:R, factor:K or the file of a matrix", s.shape)
 	}
-	matrix, err := c.ReadMatrix(s.shape)
+	matrix, err := c.Files.ReadMatrix(s.shape)
 	if err != nil {
 		return nil, err
 	}
 	if c.Given("p") && s.p != len(matrix.Names) {
-		return nil, command.Usagef("-p is %d, but %s has %s; drop -p", s.p, s.shape, words.Count(len(matrix.Names), "feature"))
+		return nil, diag.Usagef("-p is %d, but %s has %s; drop -p", s.p, s.shape, words.Count(len(matrix.Names), "feature"))
 	}
 	s.model.Shape, err = elliptical.Dense(matrix.SymDense)
 	return matrix.Names, err

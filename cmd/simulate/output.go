@@ -7,8 +7,9 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/base/parallel"
 	"github.com/tylerkit/tylerkit/internal/base/words"
-	"github.com/tylerkit/tylerkit/internal/command"
+	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/elliptical"
+	"github.com/tylerkit/tylerkit/internal/tabular"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -53,13 +54,13 @@ func (s *simulation) extras() []extra {
 	}, func(e extra) bool { return !e.wanted })
 }
 
-func (s *simulation) writeRows(c *command.Context, names []string) error {
+func (s *simulation) writeRows(c *cli.Context, names []string) error {
 	extras := s.extras()
 	var columns []matio.Column
 	for _, e := range extras {
-		columns = append(columns, command.Columns(e.role, e.name)...)
+		columns = append(columns, tabular.Columns(e.role, e.name)...)
 	}
-	table := c.NewTable(matio.Schema{Columns: append(columns, command.Columns(matio.Feature, names...)...)})
+	table := c.Files.NewTable(matio.Schema{Columns: append(columns, tabular.Columns(matio.Feature, names...)...)})
 
 	sampler := elliptical.NewSampler(s.model)
 	count := s.sizes.count()
@@ -89,8 +90,8 @@ func (s *simulation) writeRows(c *command.Context, names []string) error {
 }
 
 // writeTruth prints Σ a few rows at a time, so that it need not fit in memory.
-func (s *simulation) writeTruth(c *command.Context, names []string) error {
-	table := c.NewTable(matio.Schema{Columns: command.Columns(matio.Feature, names...)})
+func (s *simulation) writeTruth(c *cli.Context, names []string) error {
+	table := c.Files.NewTable(matio.Schema{Columns: tabular.Columns(matio.Feature, names...)})
 	p, step := len(names), elliptical.NewSampler(s.model).BlockRows()
 	for first := 0; first < p; first += step {
 		rows := mat.NewDense(min(step, p-first), p, nil)

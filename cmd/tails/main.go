@@ -10,13 +10,16 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/base/parallel"
 	"github.com/tylerkit/tylerkit/internal/base/words"
-	"github.com/tylerkit/tylerkit/internal/command"
+	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/eval/tails"
+	"github.com/tylerkit/tylerkit/internal/tabular"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
-func main() {
-	command.Main(command.Command{
+func main() { cli.Main(command()) }
+
+func command() cli.Command {
+	return cli.Command{
 		Name:    "tails",
 		Summary: "measure how heavy each feature's tails are",
 		Description: `Prints a row for each feature: the Lilliefors distance from a Gaussian, and its p_value;
@@ -24,25 +27,25 @@ func main() {
 			for a Gaussian. A df below about 10 means heavy tails; df stops at 1000, which stands for Gaussian or
 			lighter. Rows are taken to be independent, so detrend a log first. What cannot be measured, as in a constant
 			feature, is left empty, with a note.`,
-		Examples: []command.Example{
+		Examples: []cli.Example{
 			{Purpose: "recover the 3 degrees of freedom of a simulation", Line: "simulate -n 5000 -p 3 | tails"},
 			{Purpose: "test the sensors of each site", Line: "detrend --by site sensors.csv | tails --by site"},
 		},
 		Run: run,
-	})
+	}
 }
 
 var measures = []string{"lilliefors", "p_value", "df", "df_lo", "df_hi", "kurtosis"}
 
-func run(c *command.Context) error {
-	in, err := c.OpenFeatures()
+func run(c *cli.Context) error {
+	in, err := c.Files.OpenFeatures()
 	if err != nil {
 		return err
 	}
 	defer in.Close()
 	names := in.Schema().Features()
-	table := c.NewTable(matio.Schema{Columns: slices.Concat(
-		in.GroupColumns(), command.Columns(matio.Carried, "column"), command.Columns(matio.Feature, measures...))})
+	table := c.Files.NewTable(matio.Schema{Columns: slices.Concat(
+		in.GroupColumns(), tabular.Columns(matio.Carried, "column"), tabular.Columns(matio.Feature, measures...))})
 
 	tested, rejected := 0, 0
 	return in.EachGroup(func(group *matio.Batch) (func() error, error) {
@@ -66,13 +69,13 @@ func run(c *command.Context) error {
 				}
 			}
 			c.Summaryf("%d of %d tests reject a Gaussian at the 1%% level", rejected, tested)
-			return table.Write(&matio.Batch{Features: results, Carried: append(in.GroupKey(group, len(names)), matio.Strings(names))})
+			return table.Write(&matio.Batch{Features: results, Carried: append(tabular.Repeat(in.GroupKey(group), len(names)), matio.Strings(names))})
 		}, nil
 	})
 }
 
 // noteGaps says, once for each reason, why cells are empty.
-func noteGaps(c *command.Context, group string, names []string, faults []error) {
+func noteGaps(c *cli.Context, group string, names []string, faults []error) {
 	for _, reason := range []error{tails.ErrTooFew, tails.ErrConstant, tails.ErrNoFit} {
 		var affected []string
 		for j, fault := range faults {

@@ -7,37 +7,45 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tylerkit/tylerkit/internal/command"
-	"github.com/tylerkit/tylerkit/internal/detect"
+	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/eval"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 
-// The assumptions are judged on a few rows, spread over the table.
-const fewestJudged, mostJudged = 8, 64
+// The assumptions are tested on a sample of this many rows, spread over the table.
+const fewestSampled, mostSampled = 8, 64
 
-// Units says which of the paper's assumptions on the rows are already seen to.
-type Units struct {
+// A UnitsCheck tests the paper's assumptions that rows have zero mean and that
+// all features are in one unit.
+type UnitsCheck struct {
+	// Centered and Scaled each switch one of the two tests off.
 	Centered, Scaled bool
 	// Remedy, if set, is advised instead of the fit flags.
 	Remedy string
 }
 
-// Note warns, and reports that it did, if the rows of x are far from zero mean
-// or its columns are in very different units.
-func (u Units) Note(c *command.Context, names []string, x *mat.Dense) bool {
+// UnitsCheck returns the check of what the user has made no choice about, so
+// "--center none" silences it too.
+func (s Spec) UnitsCheck() UnitsCheck {
+	return UnitsCheck{Centered: s.Centering != "", Scaled: s.Scaling != ""}
+}
+
+// Notes returns a note if the rows of x are far from zero mean, or if its columns
+// are in very different units.
+func (u UnitsCheck) Notes(names []string, x *mat.Dense) []diag.Note {
 	n, p := x.Dims()
-	if n < fewestJudged || p < 2 || u.Centered && u.Scaled {
-		return false
+	if n < fewestSampled || p < 2 || u.Centered && u.Scaled {
+		return nil
 	}
-	sample := mat.NewDense(min(n, mostJudged, max(fewestJudged, 1<<17/p)), p, nil)
-	judged, alreadyUnit := sample.RawMatrix().Rows, true
-	for i := range judged {
-		row := x.RawRowView(i * n / judged)
+	sample := mat.NewDense(min(n, mostSampled, max(fewestSampled, 1<<17/p)), p, nil)
+	sampled, alreadyUnit := sample.RawMatrix().Rows, true
+	for i := range sampled {
+		row := x.RawRowView(i * n / sampled)
 		sample.SetRow(i, row)
 		alreadyUnit = alreadyUnit && math.Abs(floats.Dot(row, row)-1) < 1e-9
 	}
-	if alreadyUnit { // normalize has seen the rows as they were
-		return false
+	if alreadyUnit { // They come from normalize, which has checked the original rows.
+		return nil
 	}
 	small, large, ratio := 0, 0, 1.0
 	if !u.Scaled {
@@ -45,22 +53,20 @@ func (u Units) Note(c *command.Context, names []string, x *mat.Dense) bool {
 	}
 	switch offCenter := !u.Centered && isOffCenter(sample); {
 	case offCenter && ratio > 100:
-		c.Notef("the rows are far from zero mean, and %s varies over 100 times as much as %s; %s", names[large], names[small], cmp.Or(u.Remedy, "use --standardize"))
+		return note("the rows are far from zero mean, and %s varies over 100 times as much as %s; %s", names[large], names[small], cmp.Or(u.Remedy, "use --standardize"))
 	case offCenter:
-		c.Notef("the rows are far from zero mean, which the method assumes; %s", cmp.Or(u.Remedy, "use --center median, or detrend first"))
+		return note("the rows are far from zero mean, which the method assumes; %s", cmp.Or(u.Remedy, "use --center median, or detrend first"))
 	case ratio > 100:
-		c.Notef("%s varies over 100 times as much as %s, and shrinkage treats all features alike; %s", names[large], names[small], cmp.Or(u.Remedy, "use --scale mad"))
-	default:
-		return false
+		return note("%s varies over 100 times as much as %s, and shrinkage treats all features alike; %s", names[large], names[small], cmp.Or(u.Remedy, "use --scale mad"))
 	}
-	return true
+	return nil
 }
 
 // isOffCenter reports whether the rows of x, which it overwrites, mostly point
 // one way. For centred rows the mean direction has a squared length near 1/n.
 func isOffCenter(x *mat.Dense) bool {
 	nonzero, err := shrink.Normalize(x, shrink.Options{})
-	if err != nil || len(nonzero) < fewestJudged {
+	if err != nil || len(nonzero) < fewestSampled {
 		return false
 	}
 	n, sum := float64(len(nonzero)), make([]float64, x.RawMatrix().Cols)
@@ -70,12 +76,12 @@ func isOffCenter(x *mat.Dense) bool {
 	return floats.Dot(sum, sum)/(n*n) > min(0.95, max(0.5, 16/n))
 }
 
-// alikeInTurn reports whether rows point much more like their neighbours than
-// like rows that are far off. The cosine of independent rows is 0 on average.
-func alikeInTurn(x *mat.Dense, opts shrink.Options) bool {
+// seriallyCorrelated reports whether the cosine between neighbouring rows is much
+// larger than that between distant ones. For independent rows they are equal.
+func seriallyCorrelated(x *mat.Dense, opts shrink.Options) bool {
 	n, p := x.Dims()
-	pairs := min(n/2, mostJudged, max(fewestJudged, 1<<17/p))
-	if pairs < fewestJudged {
+	pairs := min(n/2, mostSampled, max(fewestSampled, 1<<17/p))
+	if pairs < fewestSampled {
 		return false
 	}
 	sample := mat.NewDense(2*pairs, p, nil)
@@ -91,7 +97,7 @@ func alikeInTurn(x *mat.Dense, opts shrink.Options) bool {
 		row := sample.RawRowView(2 * k)
 		excess[k] = floats.Dot(row, sample.RawRowView(2*k+1)) - floats.Dot(row, sample.RawRowView((2*k+pairs|1)%(2*pairs)))
 	}
-	mean, standardError := detect.MeanAndError(excess)
+	mean, standardError := eval.MeanAndError(excess)
 	return mean > max(0.5, 5*standardError)
 }
 

@@ -4,67 +4,145 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"slices"
 
-	"github.com/tylerkit/tylerkit/internal/command"
-	"github.com/tylerkit/tylerkit/internal/detect"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tylerkit/tylerkit/internal/base/ecdf"
+	"github.com/tylerkit/tylerkit/internal/base/ram"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 
-// stateSquares is about how many p×p matrices a fit in passes holds.
-const stateSquares = 16
-
-func (f *Fitter) needsAllRows(option string) error {
-	return fmt.Errorf("%s needs all rows in memory, and they do not fit in %s; raise --memory, or use fewer rows", option, command.Size(f.budget()))
+// A Pass is one iteration's sum over some rows, with the histogram of their scores.
+// In the last iteration Σ is within about the tolerance of the result, which is far
+// less than a bin's width, so thresholds need no pass of their own.
+type Pass struct {
+	Sum    *shrink.Sum
+	Scores *ecdf.Histogram // nil to keep none
+	buffer []float64
 }
 
-func (f *Fitter) startRounds(recipe detect.Recipe, rows *command.Rows) (*shrink.Rounds, shrink.Options, error) {
-	var err error
-	switch state := stateSquares * 8 * float64(rows.P) * float64(rows.P); {
-	case recipe.Estimator != detect.Tyler && recipe.Estimator != detect.ML:
-		err = f.needsAllRows("the estimator " + string(recipe.Estimator))
-	case recipe.Trim > 0:
-		err = f.needsAllRows("--trim")
-	case f.Rule == "lw" && recipe.Estimator == detect.Tyler:
-		err = f.needsAllRows("the lw rule for rho")
-	case state > max(float64(f.budget()), 16<<20):
-		err = fmt.Errorf("%d features are too many for passes within %s; raise --memory to %s", rows.P, command.Size(f.budget()),
-			command.Size(1.01*min(state, 8*float64(rows.N)*float64(rows.P)/0.6)))
+// Add adds rows.
+func (p *Pass) Add(x *mat.Dense) error {
+	if p.Scores == nil {
+		return p.Sum.Add(x, nil)
 	}
+	n, _ := x.Dims()
+	p.buffer = slices.Grow(p.buffer[:0], n)[:n]
+	if err := p.Sum.Add(x, p.buffer); err != nil {
+		return err
+	}
+	for _, score := range p.buffer {
+		p.Scores.Add(score, 1)
+	}
+	return nil
+}
+
+// end ends the iteration, once the pass covers all rows. It sets fit.Estimate if
+// that has converged.
+func (p *Pass) end(rounds *shrink.Rounds, fit *Fit) (err error) {
+	fit.binned = p.Scores
+	fit.Estimate, err = rounds.Advance(p.Sum)
+	return err
+}
+
+// EndShardPass ends an iteration whose pass was merged from shards. It returns the
+// fit if that has converged, and otherwise nil.
+func EndShardPass(pass *Pass, rounds *shrink.Rounds, spec Spec, opts shrink.Options) (*Fit, error) {
+	fit := &Fit{Spec: spec, Options: opts}
+	err := pass.end(rounds, fit)
+	if err == nil && fit.Estimate == nil {
+		return nil, nil
+	}
+	return new(Fitter).finish(fit, err)
+}
+
+func (f *Fitter) fitInPasses(fit *Fit) error {
+	rounds, opts, err := f.startRounds(fit.Spec, fit.Training)
+	fit.Options = opts
+	for err == nil && fit.Estimate == nil {
+		pass := &Pass{Sum: rounds.NewSum()}
+		if f.Thresholds || f.KeepScores {
+			pass.Scores = new(ecdf.Histogram)
+		}
+		if err = f.scan(fit.Training, fmt.Sprint("rows, pass ", rounds.Round()+1), pass.Add); err == nil {
+			err = pass.end(rounds, fit)
+		}
+	}
+	return err
+}
+
+// scan makes one pass over the rows, and shows its progress.
+func (f *Fitter) scan(rows *Rows, unit string, do func(*mat.Dense) error) error {
+	return rows.Each(func(first int, batch *matio.Batch) error {
+		f.progress(first, rows.N, unit)
+		return do(batch.Features)
+	})
+}
+
+func (f *Fitter) rhoInPasses(spec Spec, rows *Rows) (found Shrinkage, err error) {
+	if spec.Rho.NeedsFit {
+		fit := &Fit{Spec: spec, Training: rows}
+		if err := f.fitInPasses(fit); err != nil {
+			return found, err
+		}
+		return Shrinkage{Rho: fit.Rho, ZeroRows: fit.ZeroRows}, nil
+	}
+	rounds, opts, err := f.startRounds(spec, rows)
 	if err != nil {
-		return nil, shrink.Options{}, err
+		return found, err
 	}
-	opts, err := f.frameInPasses(recipe, rows)
+	sum := rounds.NewSum()
+	if err := f.scan(rows, "rows", func(x *mat.Dense) error {
+		found.ZeroRows += countZeroRows(x, opts.Center)
+		return sum.Add(x, nil)
+	}); err != nil {
+		return found, err
+	}
+	found.Rho, _, err = rounds.Rho(sum)
+	return found, err
+}
+
+// stateMatrices is about how many p×p matrices a fit in passes holds.
+const stateMatrices = 16
+
+func (f *Fitter) startRounds(spec Spec, rows *Rows) (*shrink.Rounds, shrink.Options, error) {
+	n, p := float64(rows.N), float64(rows.P)
+	if state := stateMatrices * 8 * p * p; state > float64(max(f.budget(), ram.Small)) && spec.NeedsAllRows() == "" {
+		return nil, shrink.Options{}, fmt.Errorf("%d features are too many for passes within %s; raise --memory to %s",
+			rows.P, ram.Size(f.budget()), ram.Size(1.01*min(state, 8*n*p/rowsFraction)))
+	}
+	opts, err := f.standardizeInPasses(spec, rows)
 	if err != nil {
 		return nil, opts, err
 	}
-	opts.Progress = nil
 	rounds, err := shrink.NewRounds(rows.P, opts)
 	return rounds, opts, err
 }
 
-// frameInPasses finds the centre and the scale of as many columns at a time as
-// memory holds, so they are exactly those of a fit in memory.
-func (f *Fitter) frameInPasses(recipe detect.Recipe, rows *command.Rows) (shrink.Options, error) {
-	opts := recipe.FitOptions()
-	if !recipe.Centers() && !recipe.Scales() {
+// standardizeInPasses finds the centre and the scale of as many columns at a time
+// as memory holds, so they are exactly those of a fit in memory.
+func (f *Fitter) standardizeInPasses(spec Spec, rows *Rows) (shrink.Options, error) {
+	opts := spec.Options()
+	if choice := spec.NeedsAllRows(); choice != "" {
+		return opts, fmt.Errorf("%s needs all rows in memory, and they do not fit in %s; raise --memory, or use fewer rows", choice, ram.Size(f.budget()))
+	}
+	if !spec.Centers() && !spec.Scales() {
 		return opts, nil
 	}
-	if recipe.Centering == shrink.CenterSpatial || recipe.Centering == shrink.CenterJoint {
-		return opts, f.needsAllRows("--center " + string(recipe.Centering))
-	}
-	columns := int(f.rowLimit() / 8 / int64(rows.N))
+	columns := int(f.RowLimit() / 8 / int64(rows.N))
 	if columns < 2 {
-		return opts, fmt.Errorf("--center and --scale hold a column at a time, and one of %d rows does not fit; raise --memory to %s", rows.N, command.Size(28*rows.N))
+		return opts, fmt.Errorf("--center and --scale hold a column at a time, and one of %d rows does not fit; raise --memory to %s", rows.N, ram.Size(28*rows.N))
 	}
-	step := max(columns-runtime.GOMAXPROCS(0), columns/2) // each thread sorts a copy
+	step := max(columns-runtime.GOMAXPROCS(0), columns/2) // Each thread sorts a copy of a column.
 	for lo := 0; lo < rows.P; lo += step {
-		f.context.Progress(lo, rows.P, "features measured")
+		f.progress(lo, rows.P, "features measured")
 		x, err := rows.Columns(lo, min(rows.P, lo+step))
 		if err != nil {
 			return opts, err
 		}
-		part, err := shrink.Standardize(x, recipe.Centering, recipe.Scaling, shrink.Options{})
+		part, err := shrink.Standardize(x, spec.Centering, spec.Scaling, shrink.Options{})
 		if err != nil {
 			return opts, err
 		}
@@ -72,51 +150,4 @@ func (f *Fitter) frameInPasses(recipe detect.Recipe, rows *command.Rows) (shrink
 		debug.FreeOSMemory()
 	}
 	return opts, nil
-}
-
-func (f *Fitter) pass(rounds *shrink.Rounds, rows *command.Rows) (*detect.Pass, error) {
-	pass := &detect.Pass{Sum: rounds.NewSum()}
-	if f.Thresholds || f.KeepScores {
-		pass.Scores = new(detect.Histogram)
-	}
-	unit := fmt.Sprint("rows, pass ", rounds.Round()+1)
-	return pass, rows.Each(func(first int, batch *matio.Batch) error {
-		f.context.Progress(first, rows.N, unit)
-		return pass.Add(batch.Features)
-	})
-}
-
-func (f *Fitter) fitInPasses(recipe detect.Recipe, rows *command.Rows) (fit *detect.Fit, err error) {
-	rounds, opts, err := f.startRounds(recipe, rows)
-	for err == nil && fit == nil {
-		var pass *detect.Pass
-		if pass, err = f.pass(rounds, rows); err == nil {
-			fit, err = pass.End(rounds, recipe.Estimator, opts)
-		}
-	}
-	return fit, err
-}
-
-func (f *Fitter) rhoInPasses(recipe detect.Recipe, rows *command.Rows) (rho float64, zeroRows int, err error) {
-	if f.Rule == "calibrated" {
-		fit, err := f.fitInPasses(recipe, rows)
-		if err != nil {
-			return 0, 0, err
-		}
-		return fit.Rho, fit.ZeroRows, nil
-	}
-	rounds, opts, err := f.startRounds(recipe, rows)
-	if err != nil {
-		return 0, 0, err
-	}
-	sum := rounds.NewSum()
-	if err := rows.Each(func(first int, batch *matio.Batch) error {
-		f.context.Progress(first, rows.N, "rows")
-		zeroRows += countZeroRows(batch.Features, opts.Center)
-		return sum.Add(batch.Features, nil)
-	}); err != nil {
-		return 0, 0, err
-	}
-	rho, _, err = rounds.Rho(sum)
-	return rho, zeroRows, err
 }

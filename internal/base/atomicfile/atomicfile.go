@@ -90,10 +90,17 @@ func (f *File) Commit() error {
 	return nil
 }
 
-// DiscardAll removes every uncommitted file, and counts them. The process must be
-// about to exit: from here on Create and Commit block.
-func DiscardAll() int {
+// DiscardAll removes every uncommitted file.
+func DiscardAll() {
+	Abort()
+	pending.Unlock()
+}
+
+// Abort is DiscardAll for a process that is about to exit while other goroutines
+// still run: from here on Create and Commit block. It counts the removed files.
+func Abort() int {
 	pending.Lock()
+	defer clear(pending.files)
 	for f := range pending.files {
 		_ = f.file.Close()
 		_ = os.Remove(f.file.Name())

@@ -1,0 +1,107 @@
+package fitting
+
+import (
+	"fmt"
+	"sync/atomic"
+
+	"github.com/tylerkit/tylerkit/internal/base/words"
+	"github.com/tylerkit/tylerkit/internal/cli"
+	"github.com/tylerkit/tylerkit/internal/dataset"
+	"github.com/tylerkit/tylerkit/internal/fit"
+)
+
+// A Job fits the groups of a command's input, and tells the user what it finds.
+// Its methods may run at the same time.
+type Job struct {
+	In     *dataset.Input
+	Spec   fit.Spec
+	Fitter fit.Fitter
+	// Many says that there are many fits, so that none shows its own progress.
+	Many bool
+
+	context        *cli.Context
+	zeroRows, rows atomic.Int64 // over all fits, so that one note covers them
+}
+
+// Open checks the flags, and opens the command's input, which the caller closes.
+func (f *Flags) Open(c *cli.Context) (*Job, error) {
+	spec, err := f.resolve()
+	if err != nil {
+		return nil, err
+	}
+	in, err := c.Files.OpenFeatures()
+	if err != nil {
+		return nil, err
+	}
+	j := &Job{In: in, Many: len(in.GroupColumns()) > 0, context: c}
+	j.Fitter = fit.Fitter{Schema: in.Schema(), Memory: f.memory, Progress: func(done, total int, unit string) {
+		if !j.Many || total > 0 {
+			c.Progress(done, total, unit)
+		}
+	}}
+	j.Spec, err = f.withTruth(c, spec, in.Schema())
+	return j, err
+}
+
+// EachGroup is the input's EachRows, within the memory that the flags allow.
+func (j *Job) EachGroup(work dataset.GroupWork[*fit.Rows]) error {
+	err := j.In.EachRows(j.Fitter.RowLimit(), work)
+	noteZeroRows(j.context, int(j.zeroRows.Load()), int(j.rows.Load()))
+	return err
+}
+
+// Fit fits rows, and reports on the fit.
+func (j *Job) Fit(spec fit.Spec, rows *fit.Rows) (*fit.Fit, error) {
+	result, err := j.Fitter.Fit(spec, rows)
+	if err != nil {
+		return nil, err
+	}
+	report(j.context, result, rows.P)
+	if result.Iterations > 0 { // The other estimators do not leave zero rows out.
+		j.countZeroRows(result.ZeroRows, result.Rows)
+	}
+	if !j.Many {
+		j.context.Busy("computing")
+	}
+	return result, nil
+}
+
+// FindRho returns the ρ that the flags' rule gives for rows.
+func (j *Job) FindRho(rows *fit.Rows) (float64, error) {
+	found, err := j.Fitter.FindRho(j.Spec, rows)
+	if err == nil {
+		j.context.Notes(found.Notes)
+		j.countZeroRows(found.ZeroRows, rows.N)
+	}
+	return found.Rho, err
+}
+
+func (j *Job) countZeroRows(zeroRows, rows int) {
+	if !j.Many {
+		noteZeroRows(j.context, zeroRows, rows)
+		return
+	}
+	j.zeroRows.Add(int64(zeroRows))
+	j.rows.Add(int64(rows))
+}
+
+func noteZeroRows(c *cli.Context, zeroRows, rows int) {
+	if zeroRows > 0 {
+		c.Notef("left out %s of the %d to be fitted: a row of zeros has no direction", words.Count(zeroRows, "zero row"), rows)
+	}
+}
+
+// report gives the notes and the summary of a fit of p features.
+func report(c *cli.Context, result *fit.Fit, p int) {
+	c.Notes(result.Notes)
+	summary := Summary(result.Rows, p, result.Rho)
+	if result.Iterations > 0 {
+		summary += ", " + words.Count(result.Iterations, "iteration")
+	}
+	c.Resultf("%s", summary)
+}
+
+// Summary describes the ρ of n rows of p features.
+func Summary(n, p int, rho float64) string {
+	return fmt.Sprintf("%s, %s, rho %.6g", words.Count(n, "row"), words.Count(p, "feature"), rho)
+}

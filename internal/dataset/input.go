@@ -1,0 +1,160 @@
+package dataset
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/tylerkit/tylerkit/internal/base/archive"
+	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/formats"
+	"github.com/tylerkit/tylerkit/pkg/matio"
+)
+
+// An Input is an open table. Its reader's warnings become the command's notes.
+type Input struct {
+	*matio.Reader
+	// Rows counts the rows read so far.
+	Rows int
+	// Ignore, if set, is a kind of note that the command has no use for.
+	Ignore diag.Kind
+
+	files   *Files
+	file    *os.File
+	name    string
+	size    int64 // of a regular file, else 0
+	options matio.Options
+	silent  bool
+}
+
+// Open opens the command's first input with the reading flags. Its format is
+// the default for the output.
+func (f *Files) Open() (*Input, error) {
+	in, err := f.OpenTable(f.Inputs[0], f.Options)
+	if err != nil {
+		return nil, err
+	}
+	f.defaultFormat = formats.OutputFor(in.Format())
+	f.liveInput = in.size == 0
+	return in, nil
+}
+
+// OpenFeatures is Open for a command that needs at least one feature.
+func (f *Files) OpenFeatures() (*Input, error) {
+	in, err := f.Open()
+	if err == nil && len(in.Schema().Features()) == 0 {
+		in.Close()
+		return nil, errors.New("the input has no numeric feature, only text, time, label or _ columns; check the separator (-d), or name the features with --fields")
+	}
+	return in, err
+}
+
+// OpenTable opens any table, or standard input for "-".
+func (f *Files) OpenTable(name string, options matio.Options) (*Input, error) {
+	file, err := f.OpenFile(name)
+	if err != nil {
+		return nil, err
+	}
+	return f.newInput(name, file, f.Console.Metered(file, &f.waiting), options)
+}
+
+// OpenKeeping is OpenTable with the reading flags, for a table whose own columns
+// say which of them must be carried. It calls keep only if the table is small.
+func (f *Files) OpenKeeping(name string, keep func(matio.Schema) []string) (*Input, error) {
+	file, err := f.OpenFile(name)
+	if err != nil {
+		return nil, err
+	}
+	const smallTable = 4 << 20
+	metered, options := f.Console.Metered(file, &f.waiting), f.Options
+	head, err := io.ReadAll(io.LimitReader(metered, smallTable))
+	if err != nil {
+		return nil, fmt.Errorf("cannot read %s: %w", name, err)
+	}
+	if archive.Recognize(head[:min(len(head), archive.HeadSize)]) {
+		return nil, storedFileError(name)
+	}
+	if len(head) < smallTable && options.Fields == nil {
+		if first, err := matio.NewReader(bytes.NewReader(head), options); err == nil { // The second reading reports an error.
+			options.Keep = slices.Concat(options.Keep, keep(first.Schema()))
+			_ = first.Close()
+		}
+	}
+	return f.newInput(name, file, io.MultiReader(bytes.NewReader(head), metered), options)
+}
+
+// newInput reads the table in file, through r.
+func (f *Files) newInput(name string, file *os.File, r io.Reader, options matio.Options) (in *Input, err error) {
+	in = &Input{files: f, file: file, name: name, options: options}
+	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+		in.size = info.Size()
+	}
+	if name != "-" {
+		options.Name = name
+	}
+	if in.Reader, err = matio.NewReader(r, options); err != nil {
+		head := make([]byte, archive.HeadSize)
+		if _, _ = file.ReadAt(head, 0); archive.Recognize(head) { // This fails for a pipe, which leaves the reader's error.
+			return nil, storedFileError(name)
+		}
+		return nil, err
+	}
+	return in, nil
+}
+
+func storedFileError(name string) error {
+	return fmt.Errorf("%s is a saved model, or part of a fit over shards, and not a table; use a model with score --model FILE", name)
+}
+
+// Close releases the input.
+func (in *Input) Close() {
+	_ = in.Reader.Close() // Nothing was written, so nothing can be lost.
+	_ = in.file.Close()
+}
+
+// Read returns the next batch, or io.EOF.
+func (in *Input) Read() (*matio.Batch, error) {
+	return in.report(in.Reader.Read())
+}
+
+// ReadGroup is matio's, with notes and progress.
+func (in *Input) ReadGroup(limit int64) (*matio.Batch, error) {
+	in.files.waiting.Store(len(in.GroupColumns()) == 0)
+	defer in.files.waiting.Store(false)
+	return in.report(in.Reader.ReadGroup(limit))
+}
+
+// report passes on the notes of a read, and counts its rows.
+func (in *Input) report(batch *matio.Batch, err error) (*matio.Batch, error) {
+	for _, warning := range in.Warnings() {
+		var note diag.Note
+		if errors.As(warning, &note) && !in.silent && (in.Ignore == "" || note.Kind != in.Ignore) {
+			in.files.Console.Note(note)
+		}
+	}
+	if err == nil && !in.silent {
+		in.Rows += batch.Len()
+	}
+	return batch, err
+}
+
+// EachBatch calls do with each batch as it arrives.
+func (in *Input) EachBatch(do func(*matio.Batch) error) error { return eachBatch(in.Read, do) }
+
+func eachBatch(read func() (*matio.Batch, error), do func(*matio.Batch) error) error {
+	for {
+		batch, err := read()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err == nil {
+			err = do(batch)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}

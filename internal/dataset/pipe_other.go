@@ -1,0 +1,7 @@
+//go:build !linux
+
+package dataset
+
+import "os"
+
+func widenPipe(*os.File) {}

@@ -1,0 +1,103 @@
+package fit
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tylerkit/tylerkit/pkg/shrink"
+)
+
+// A Norm fixes the scale of a matrix, which the estimators leave open.
+type Norm string
+
+// The norms.
+const (
+	NormTrace Norm = "trace" // trace p
+	NormDet   Norm = "det"   // determinant 1
+	NormCov   Norm = "cov"   // a covariance, in the data's units
+	NormCorr  Norm = "corr"  // a unit diagonal
+)
+
+// Normalized returns the fit's matrix under a norm, or the inverse of that.
+func (f *Fit) Normalized(norm Norm, inverse bool) (*mat.SymDense, error) {
+	shape, err := f.shapeFor(norm)
+	if err != nil {
+		return nil, Explain(err)
+	}
+	matrix := shape.Matrix()
+	p := matrix.SymmetricDim()
+	divisor, deviations := 1.0, []float64(nil)
+	switch norm {
+	case NormDet:
+		logDet, err := shape.LogDet()
+		if err != nil {
+			return nil, Explain(err)
+		}
+		divisor = math.Exp(logDet / float64(p))
+	case NormCov:
+		median := 0.0
+		if f.Spec.Estimator.Directional {
+			scores, err := f.TrainingScores(nil)
+			if err != nil {
+				return nil, err
+			}
+			median = scores.NonzeroMedian()
+		}
+		divisor = 1 / f.Variance(median)
+	case NormCorr:
+		for j := range p {
+			if deviations = append(deviations, math.Sqrt(matrix.At(j, j))); deviations[j] == 0 {
+				return nil, fmt.Errorf("feature %d has no variance, so it has no correlations; leave it out with --fields", j+1)
+			}
+		}
+	default:
+		if f.Options.Scale != nil { // Without a scale the trace is p already.
+			divisor = mat.Trace(matrix) / float64(p)
+		}
+	}
+
+	scaleBy, factor := floats.Div, 1/divisor
+	if inverse {
+		if matrix, err = shape.Inverse(); err != nil {
+			return nil, Explain(err)
+		}
+		scaleBy, factor = floats.Mul, divisor
+	}
+	raw, products := matrix.RawSymmetric(), make([]float64, len(deviations))
+	for i := range p {
+		row := raw.Data[i*raw.Stride:][:p]
+		if deviations != nil {
+			scaleBy(row, floats.ScaleTo(products, deviations[i], deviations))
+			if !inverse {
+				row[i] = 1
+			}
+		} else if factor != 1 {
+			floats.Scale(factor, row)
+		}
+		if !(row[i] <= math.MaxFloat64 && factor > 0) || row[i] == 0 && f.Options.Scale != nil && f.Rho > 0 {
+			return nil, errors.New("the matrix is beyond the range of a float64 in the data's units; rescale the columns first")
+		}
+	}
+	return matrix, nil
+}
+
+// shapeFor returns the fit's covariance. If its scale is so extreme that squares
+// would overflow, and the norm does not depend on its size, the scale is brought near 1.
+func (f *Fit) shapeFor(norm Norm) (*shrink.Covariance, error) {
+	scale := f.Options.Scale
+	if scale == nil || norm == NormCov || 1e-100 < floats.Min(scale) && floats.Max(scale) < 1e100 {
+		return f.Covariance, nil
+	}
+	parts, err := f.Parts()
+	if err != nil {
+		return nil, err
+	}
+	if parts.Scale = nil; norm != NormCorr {
+		parts.Scale = floats.ScaleTo(make([]float64, len(scale)), 1/math.Sqrt(floats.Min(scale))/math.Sqrt(floats.Max(scale)), scale)
+	}
+	return shrink.FromParts(parts)
+}

@@ -1,0 +1,75 @@
+// Package fit estimates a covariance from rows, as a Spec says. The rows may be in
+// memory, read in passes, or spread over shards. It prints nothing: its notes and
+// errors are values.
+package fit
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/pkg/shrink"
+)
+
+// A Spec says how to fit. It is passed by value, so no fit can change another's.
+type Spec struct {
+	Estimator Estimator
+	Rho       Rho
+	// Centering and Scaling are empty if the user has not chosen them.
+	Centering shrink.Centering
+	Scaling   shrink.Scaling
+	// Trim is the fraction of the rows, those that score highest under a first
+	// fit, that a second fit leaves out.
+	Trim float64
+	// Truth is the true covariance, for the oracles.
+	Truth mat.Symmetric
+	// Tol and MaxIter are those of shrink.Options.
+	Tol     float64
+	MaxIter int
+}
+
+// Centers reports whether the fit finds a centre.
+func (s Spec) Centers() bool { return s.Centering != "" && s.Centering != shrink.CenterNone }
+
+// Scales reports whether the fit finds a scale.
+func (s Spec) Scales() bool { return s.Scaling != "" && s.Scaling != shrink.ScaleNone }
+
+// NeedsTruth reports whether the estimator or the rule for ρ is an oracle.
+func (s Spec) NeedsTruth() bool { return s.Estimator.NeedsTruth || s.Rho.NeedsTruth }
+
+// Check returns a usage error for choices that cannot work together.
+func (s Spec) Check() error {
+	switch {
+	case s.NeedsTruth() && s.Scales():
+		return diag.Usagef("an oracle's true covariance is in the data's own units; drop --scale or --standardize")
+	case s.Estimator.NeedsNu && s.Centers():
+		return diag.Usagef("%s divides rows of zero mean by their _nu; drop --center or --standardize", s.Estimator.Name)
+	}
+	return nil
+}
+
+// NeedsAllRows names the choice, if there is one, that rules out a fit in passes
+// or over shards.
+func (s Spec) NeedsAllRows() string {
+	switch {
+	case !s.Estimator.InPasses:
+		return "the estimator " + s.Estimator.Name
+	case s.Trim > 0:
+		return "--trim"
+	case s.Estimator.TakesRho && s.Rho.NeedsAllRows:
+		return "the " + s.Rho.Name + " rule for rho"
+	case s.Centering == shrink.CenterSpatial || s.Centering == shrink.CenterJoint:
+		return "--center " + string(s.Centering)
+	}
+	return ""
+}
+
+// Options returns the solver's options, before a centre and a scale are found.
+func (s Spec) Options() shrink.Options {
+	opts := shrink.Options{Rho: s.Rho.rule, Tol: s.Tol, MaxIter: s.MaxIter}
+	if s.Estimator.Unshrunk {
+		opts.Rho = shrink.FixedRho(0)
+	} else if s.Rho.NeedsTruth {
+		opts.Rho = shrink.OracleRho(s.Truth)
+	}
+	return opts
+}

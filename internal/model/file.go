@@ -1,0 +1,85 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/tylerkit/tylerkit/internal/base/archive"
+	"github.com/tylerkit/tylerkit/internal/base/ecdf"
+	"github.com/tylerkit/tylerkit/pkg/shrink"
+)
+
+// Format is the kind and version of a saved model; docs/models.md describes it.
+var Format = archive.Format{Kind: "model", Version: 1}
+
+// Save appends the model to a file of Format, as a section of its own.
+func (m *Model) Save(w *archive.Writer) error {
+	parts, err := m.Parts()
+	if err != nil {
+		return err
+	}
+	w.NextSection()
+	w.Text("group_columns", m.GroupColumns...)
+	w.Text("group_values", m.GroupValues...)
+	w.Text("features", m.Features...)
+	w.Text("estimator", m.Estimator)
+	w.Values("rho", m.Rho)
+	w.Values("center", parts.Center...)
+	w.Values("scale", parts.Scale...)
+	w.Values("ridge", parts.Ridge)
+	for _, row := range parts.Factor {
+		w.Values("factor", row...)
+	}
+	w.Values("scores", m.Reference.Scores...)
+	w.Values("ranks", m.Reference.Ranks...)
+	return w.Err()
+}
+
+// Load reads a saved file: one model, or one for each group.
+func Load(r io.Reader) ([]*Model, error) {
+	sections, err := archive.Read(r, Format)
+	if err != nil {
+		return nil, err
+	}
+	var models []*Model
+	for i, section := range sections {
+		model, err := loadModel(section)
+		sections[i] = nil
+		if err == nil && i > 0 && (!slices.Equal(model.Features, models[0].Features) || !slices.Equal(model.GroupColumns, models[0].GroupColumns)) {
+			err = errors.New("its groups have different columns")
+		}
+		if err != nil {
+			return nil, Format.Damaged(err)
+		}
+		models = append(models, model)
+	}
+	return models, nil
+}
+
+func loadModel(s archive.Section) (m *Model, err error) {
+	estimator, rho, ridge := s.Text("estimator"), s.Values("rho"), s.Values("ridge")
+	if len(estimator) != 1 || len(rho) != 1 || len(ridge) != 1 {
+		return nil, errors.New("a part is missing")
+	}
+	m = &Model{
+		Features: s.Text("features"), Estimator: estimator[0], Rho: rho[0],
+		GroupColumns: s.Text("group_columns"), GroupValues: s.Text("group_values"),
+		Reference: &ecdf.Distribution{Scores: s.Values("scores"), Ranks: s.Values("ranks")},
+	}
+	parts := shrink.Parts{Center: s.Values("center"), Scale: s.Values("scale"), Ridge: ridge[0]}
+	for _, row := range s["factor"] {
+		parts.Factor = append(parts.Factor, row.Values)
+	}
+	if m.Covariance, err = shrink.FromParts(parts); err != nil {
+		return nil, err
+	}
+	if p := len(parts.Factor[len(parts.Factor)-1]); p != len(m.Features) || len(m.GroupColumns) != len(m.GroupValues) {
+		return nil, fmt.Errorf("its names do not fit a factor of %d features", p)
+	}
+	if !m.Reference.Valid() {
+		return nil, errors.New("its training scores are not valid")
+	}
+	return m, nil
+}

@@ -1,0 +1,63 @@
+package model
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tylerkit/tylerkit/internal/base/words"
+	"github.com/tylerkit/tylerkit/pkg/matio"
+)
+
+// matchByName selects the model's features from the input. With keepAll the input
+// keeps all its features, in their order, and the result says where the model's are.
+func matchByName(in *matio.Reader, wanted []string, keepAll bool) (places []int, err error) {
+	own := in.Schema().Features()
+	if err := in.Select(wanted); err != nil {
+		return nil, fmt.Errorf("%w; the model needs every feature that it was fitted on, so add or rename the column, or fit again", err)
+	}
+	if !keepAll || slices.Equal(own, wanted) {
+		return nil, nil
+	}
+	placeOf := make(map[string]int, len(own))
+	for j, name := range own {
+		placeOf[name] = j
+	}
+	for _, name := range in.Schema().Features() {
+		if _, found := placeOf[name]; !found { // The column was carried until now.
+			placeOf[name], own = len(own), append(own, name)
+		}
+		places = append(places, placeOf[name])
+	}
+	return places, in.Select(own)
+}
+
+func matchByPosition(schema matio.Schema, models []*Model) error {
+	wanted, own := models[0].Features, schema.Features()
+	if len(own) != len(wanted) {
+		return fmt.Errorf("the model has %s and the input %d, and without names they are matched by position; choose the columns with --fields (tail -f needs -n +1 to send a header)", words.Count(len(wanted), "feature"), len(own))
+	}
+	if !schema.NoHeader {
+		for _, model := range models {
+			model.Features = own
+		}
+	}
+	return nil
+}
+
+// selectColumns returns a copy of these columns of x, or x itself for nil.
+func selectColumns(x *mat.Dense, places []int) *mat.Dense {
+	if places == nil {
+		return x
+	}
+	n, _ := x.Dims()
+	selected := mat.NewDense(n, len(places), nil)
+	for i := range n {
+		from, to := x.RawRowView(i), selected.RawRowView(i)
+		for j, place := range places {
+			to[j] = from[place]
+		}
+	}
+	return selected
+}

@@ -1,0 +1,83 @@
+// Package model turns a fit into a detector: it scores rows, sets thresholds,
+// saves and loads models, and runs trials of training sets.
+package model
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tylerkit/tylerkit/internal/base/ecdf"
+	"github.com/tylerkit/tylerkit/internal/base/order"
+	"github.com/tylerkit/tylerkit/internal/fit"
+	"github.com/tylerkit/tylerkit/pkg/shrink"
+)
+
+// A Model scores rows.
+type Model struct {
+	*shrink.Covariance
+	Features  []string
+	Estimator string
+	Rho       float64
+	// Reference is the distribution of scores of normal rows, against which new rows
+	// are judged. It is nil where there are no thresholds, as for a plain matrix.
+	Reference *ecdf.Distribution
+	// GroupColumns and GroupValues name the group that the model was fitted to, if any.
+	GroupColumns, GroupValues []string
+}
+
+// New returns the model of a fit. Thresholds cost a pass over the training rows,
+// so it has them only if they are asked for.
+func New(result *fit.Fit, features []string, thresholds bool) (*Model, error) {
+	return newModel(result, leftOutScorer(result), features, thresholds)
+}
+
+func newModel(result *fit.Fit, leftOut scoreAdjuster, features []string, thresholds bool) (m *Model, err error) {
+	m = &Model{Covariance: result.Covariance, Features: features, Estimator: result.Spec.Estimator.Name, Rho: result.Rho}
+	if thresholds {
+		m.Reference, err = result.TrainingScores(leftOut)
+	}
+	return m, err
+}
+
+// CheckAlpha refuses a false-alarm rate that is below every possible p-value. A
+// rate of 0 stands for no alarms.
+func (m *Model) CheckAlpha(alpha float64) error {
+	if alpha == 0 {
+		return nil
+	}
+	rows := m.Reference.Rows()
+	if alpha >= 1/(rows+1) {
+		return nil
+	}
+	needed := math.Ceil(1/alpha) - 1
+	if 1/needed <= alpha { // The division above rounded up.
+		needed--
+	}
+	return fmt.Errorf("--alpha %g needs at least %.0f training rows, and there are %.0f; train on more, or give an alpha of 1/%.0f (%.3g) or more",
+		alpha, needed, rows, rows+1, 1/(rows+1))
+}
+
+// Explain names, for each row, the k features with the largest terms in its
+// score, largest first and separated by semicolons.
+func (m *Model) Explain(x *mat.Dense, k int) ([]string, error) {
+	n, p := x.Dims()
+	explanations := make([]string, 0, n)
+	step := 1 + 1<<18/p // The terms take as much memory as the rows.
+	for lo := 0; lo < n; lo += step {
+		terms, err := m.Terms(x.Slice(lo, min(n, lo+step), 0, p))
+		if err != nil {
+			return nil, err
+		}
+		for i := range min(step, n-lo) {
+			var names []string
+			for _, j := range order.Largest(terms.RawRowView(i), k) {
+				names = append(names, m.Features[j])
+			}
+			explanations = append(explanations, strings.Join(names, ";"))
+		}
+	}
+	return explanations, nil
+}

@@ -1,0 +1,86 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/fit"
+	"github.com/tylerkit/tylerkit/internal/tabular"
+	"github.com/tylerkit/tylerkit/pkg/matio"
+)
+
+// A Scorer turns rows and a model into the columns that the user asks for.
+type Scorer struct {
+	// Alpha, if above 0, adds p_value and an alarm with this false-alarm rate.
+	Alpha float64
+	// Explain, if above 0, adds the names of this many features that drove the score.
+	Explain int
+	// Append keeps the features.
+	Append bool
+}
+
+// Scored is a batch of results that is ready to write.
+type Scored struct {
+	*matio.Batch
+	Alarms int
+	Notes  []diag.Note
+}
+
+// Schema returns the columns of the results: those of the input that are kept,
+// new group columns with these names, and the scores.
+func (s Scorer) Schema(input matio.Schema, groups []string) (matio.Schema, error) {
+	columns := input.Carried()
+	if s.Append {
+		columns = input.Columns
+	}
+	results := []string{"score"}
+	if s.Alpha > 0 {
+		results = append(results, "p_value", "alarm")
+	}
+	if s.Explain > 0 {
+		results = append(results, "top")
+	}
+	columns = slices.Concat(columns, tabular.Columns(matio.Group, groups...), tabular.Columns(matio.Carried, results...))
+	return matio.Schema{Columns: columns}, tabular.CheckNames(columns)
+}
+
+// results builds the output for a batch, given the scores of its rows. x holds
+// the rows that the model saw, and groups one row of the new group columns.
+func (s Scorer) results(m *Model, batch *matio.Batch, x *mat.Dense, scores []float64, groups []matio.Vector) (Scored, error) {
+	carried := slices.Concat(batch.Carried, tabular.Repeat(groups, len(scores)), []matio.Vector{matio.Floats(scores)})
+	result := Scored{Batch: &matio.Batch{Carried: carried}}
+	for i, score := range scores {
+		if score == math.MaxFloat64 || score == 0 && underflows(x.RawRowView(i)) {
+			result.Notes = append(result.Notes, diag.Notef("some scores are beyond the range of a float64, and are written as its largest value or as 0; rescale the features, as with --scale mad"))
+			break
+		}
+	}
+	if s.Append {
+		result.Features = batch.Features
+	}
+	if s.Alpha > 0 {
+		pValues, alarms := make([]float64, len(scores)), make([]int64, len(scores))
+		for i, score := range scores {
+			if pValues[i] = m.Reference.PValue(score); pValues[i] <= s.Alpha {
+				alarms[i] = 1
+				result.Alarms++
+			}
+		}
+		result.Carried = append(result.Carried, matio.Floats(pValues), matio.Ints(alarms))
+	}
+	if s.Explain > 0 {
+		top, err := m.Explain(x, s.Explain)
+		if err != nil {
+			return Scored{}, fit.Explain(err)
+		}
+		result.Carried = append(result.Carried, matio.Strings(top))
+	}
+	return result, nil
+}
+
+// underflows reports whether a row is not zero, but its squares are.
+func underflows(row []float64) bool { return floats.Norm(row, 1) > 0 && floats.Dot(row, row) == 0 }

@@ -1,0 +1,120 @@
+package model
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/tylerkit/tylerkit/internal/base/ecdf"
+	"github.com/tylerkit/tylerkit/internal/fit"
+	"github.com/tylerkit/tylerkit/pkg/matio"
+	"github.com/tylerkit/tylerkit/pkg/shrink"
+)
+
+// drawAR1 returns rows with correlation 0.7 between neighbours: Gaussian, or
+// Student-t if df is above 0.
+func drawAR1(random *rand.Rand, n, p int, df float64) *mat.Dense {
+	x := mat.NewDense(n, p, nil)
+	for i := range n {
+		nu, u := 1.0, random.NormFloat64()
+		if df > 0 {
+			nu = math.Sqrt(df / distuv.ChiSquared{K: df, Src: random}.Rand())
+		}
+		for j := range p {
+			x.Set(i, j, nu*u)
+			u = 0.7*u + math.Sqrt(1-0.7*0.7)*random.NormFloat64()
+		}
+	}
+	return x
+}
+
+func fitRows(t testing.TB, spec fit.Spec, x *mat.Dense) *fit.Fit {
+	t.Helper()
+	fitter := fit.Fitter{Schema: matio.Schema{Columns: make([]matio.Column, x.RawMatrix().Cols)}}
+	result, err := fitter.Fit(spec, fit.InMemory(&matio.Batch{Features: x}))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
+func mustFit(t testing.TB, spec fit.Spec, x *mat.Dense, names ...string) *Model {
+	t.Helper()
+	model, err := New(fitRows(t, spec, x), names, true)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return model
+}
+
+var tyler, ledoitWolf, sample = fit.EstimatorNamed("tyler"), fit.EstimatorNamed("lw"), fit.EstimatorNamed("sample")
+
+// checkFalseAlarms measures the mean rate at alpha 0.05 over many fits.
+func checkFalseAlarms(t *testing.T, name string, spec fit.Spec, n, p int, df float64) {
+	const fits, fresh, alpha = 80, 400, 0.05
+	random, alarms := rand.New(rand.NewPCG(1, 2)), 0
+	for range fits {
+		model := mustFit(t, spec, drawAR1(random, n, p, df))
+		scores, _ := model.Scores(drawAR1(random, fresh, p, df))
+		for _, score := range scores {
+			if model.Reference.PValue(score) <= alpha {
+				alarms++
+			}
+		}
+	}
+	rate := float64(alarms) / (fits * fresh)
+	if t.Logf("%s, %d×%d, df %g: %.1f%%", name, n, p, df, 100*rate); rate < 0.035 || rate > 0.065 {
+		t.Errorf("%s, %d×%d, df %g: the rate is %.3f", name, n, p, df, rate)
+	}
+}
+
+func TestFalseAlarmsComeAtTheRateAskedFor(t *testing.T) {
+	calibrated, _ := fit.ParseRho("calibrated")
+	for name, spec := range map[string]fit.Spec{
+		"default":      {Estimator: tyler},
+		"calibrated":   {Estimator: tyler, Rho: calibrated},
+		"standardized": {Estimator: tyler, Centering: shrink.CenterMedian, Scaling: shrink.ScaleMAD},
+		"trimmed":      {Estimator: tyler, Trim: 0.1},
+		"lw":           {Estimator: ledoitWolf},
+	} {
+		for _, size := range [][2]int{{59, 100}, {199, 182}, {199, 50}} {
+			checkFalseAlarms(t, name, spec, size[0], size[1], 0)
+			checkFalseAlarms(t, name, spec, size[0], size[1], 3)
+		}
+	}
+}
+
+func TestFalseAlarmsAboutAFittedCentre(t *testing.T) {
+	for _, centering := range []shrink.Centering{shrink.CenterMean, shrink.CenterSpatial, shrink.CenterJoint} {
+		for _, size := range [][2]int{{59, 100}, {39, 400}} {
+			checkFalseAlarms(t, string(centering), fit.Spec{Estimator: tyler, Centering: centering}, size[0], size[1], 0)
+			checkFalseAlarms(t, string(centering), fit.Spec{Estimator: tyler, Centering: centering}, size[0], size[1], 3)
+		}
+	}
+	checkFalseAlarms(t, "lw, mean", fit.Spec{Estimator: ledoitWolf, Centering: shrink.CenterMean}, 39, 400, 0)
+}
+
+// The sample covariance has no weights to refit, so here the formula is exact.
+func TestLeavingARowOutOfTheMean(t *testing.T) {
+	const n, p = 12, 5
+	x, spec := drawAR1(rand.New(rand.NewPCG(3, 4)), n, p, 3), fit.Spec{Estimator: sample, Centering: shrink.CenterMean}
+	all := fitRows(t, spec, x)
+	rest := fitRows(t, spec, x.Slice(1, n, 0, p).(*mat.Dense))
+	own, _ := all.Scores(x)
+	fresh, _ := rest.Scores(x)
+	// Scores are under a matrix of trace p, and so in units of the mean variance.
+	got, want := leftOutScorer(all)(0, own[0])/all.Variance(0)/n, fresh[0]/rest.Variance(0)/(n-1)
+	if math.Abs(got/want-1) > 1e-10 {
+		t.Errorf("the left-out score is %g, and that of a fit without the row %g", got, want)
+	}
+}
+
+func TestTheLeastAlpha(t *testing.T) {
+	m := &Model{Reference: &ecdf.Distribution{Scores: []float64{1, 2, 2, 4}}}
+	if m.CheckAlpha(0.2) != nil || m.CheckAlpha(0.19) == nil {
+		t.Error("the least alpha for 4 rows is not 1/5")
+	}
+}

@@ -1,0 +1,60 @@
+package series
+
+// A meanWindow gives the mean in O(1) a row, and never subtracts a row that
+// leaves: that would keep a spike's rounding error for ever.
+//
+// It is a queue of two stacks. The older rows are stored as sums from each row
+// to the last of them, the pivot; the newer rows as they came, with their sum.
+// All sums are of differences from the pivot, which is always in the window, so
+// a constant stretch gives exactly 0 and a large offset costs no digits.
+type meanWindow struct {
+	p            int
+	older, newer []float64 // rows, end to end
+	popped       int       // elements of older that have left
+	pivot        []float64
+	newerSum     []float64
+}
+
+func newMeanWindow(p int) *meanWindow {
+	return &meanWindow{p: p, pivot: make([]float64, p), newerSum: make([]float64, p)}
+}
+
+func (w *meanWindow) push(row []float64) {
+	w.newer = append(w.newer, row...)
+	for j, x := range row {
+		w.newerSum[j] += x - w.pivot[j]
+	}
+}
+
+func (w *meanWindow) pop() {
+	w.refill()
+	w.popped += w.p
+}
+
+// refill makes the newer rows the older ones, once there are none of those.
+func (w *meanWindow) refill() {
+	if w.popped < len(w.older) {
+		return
+	}
+	w.older, w.newer, w.popped = w.newer, w.older[:0], 0
+	copy(w.pivot, w.older[len(w.older)-w.p:])
+	sum := w.newerSum
+	clear(sum)
+	for end := len(w.older); end > 0; end -= w.p {
+		row := w.older[end-w.p : end]
+		for j, x := range row {
+			sum[j] += x - w.pivot[j]
+			row[j] = sum[j]
+		}
+	}
+	clear(sum)
+}
+
+func (w *meanWindow) subtractFrom(row []float64) {
+	w.refill()
+	olderSum := w.older[w.popped:]
+	count := float64((len(olderSum) + len(w.newer)) / w.p)
+	for j, x := range row {
+		row[j] = (x - w.pivot[j]) - (olderSum[j]+w.newerSum[j])/count
+	}
+}

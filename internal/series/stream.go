@@ -1,0 +1,80 @@
+package series
+
+import (
+	"errors"
+
+	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/pkg/matio"
+)
+
+// A Stream detrends the batches of a table, each group on its own. It holds a
+// batch until the windows of its rows are complete.
+type Stream struct {
+	Trend      Trend
+	HalfWindow int
+	Causal     bool
+	Schema     matio.Schema
+	// Write receives the finished rows, and Written counts them.
+	Write   func(*matio.Batch) error
+	Written int
+
+	detrender *Detrender
+	held      []*matio.Batch
+	passed    int // rows of this group that are no longer held
+}
+
+// Add takes the next batch, whose features it overwrites.
+func (s *Stream) Add(batch *matio.Batch) (notes []diag.Note, err error) {
+	if batch.StartsGroup {
+		if err := s.Finish(); err != nil {
+			return nil, err
+		}
+		s.detrender, s.passed = NewDetrender(s.Trend, batch.Features.RawMatrix().Cols, s.HalfWindow, s.Causal), 0
+		if name := fallingTime(s.Schema, batch); name != "" && s.detrender.DropsFirst() {
+			notes = append(notes, diag.Notef("%s runs backward, so each row is compared with later ones; sort the rows oldest first", name))
+		}
+	}
+	s.held = append(s.held, batch)
+	for i := 0; err == nil && i < batch.Len(); i++ {
+		err = s.detrender.Add(batch.Features.RawRowView(i))
+	}
+	return notes, s.release(err)
+}
+
+// Finish writes the last rows of the current group.
+func (s *Stream) Finish() error {
+	if s.detrender == nil {
+		return nil
+	}
+	return s.release(s.detrender.Finish())
+}
+
+// release writes the finished rows, or returns a fault with its line and column.
+func (s *Stream) release(fault error) error {
+	ready := s.detrender.Done() - s.passed
+	if cell := new(CellError); errors.As(fault, &cell) {
+		for ; ready >= s.held[0].Len(); s.held = s.held[1:] {
+			ready -= s.held[0].Len()
+		}
+		return s.held[0].ErrorAt(ready, s.Schema.Features()[cell.Feature], cell.Err)
+	}
+	for ready > 0 {
+		batch := s.held[0]
+		lo, hi := 0, min(ready, batch.Len())
+		if s.passed == 0 && s.detrender.DropsFirst() {
+			lo = 1
+		}
+		if lo < hi {
+			if err := s.Write(batch.Slice(lo, hi)); err != nil {
+				return err
+			}
+		}
+		if hi < batch.Len() {
+			s.held[0] = batch.Slice(hi, batch.Len())
+		} else {
+			s.held[0], s.held = nil, s.held[1:]
+		}
+		ready, s.passed, s.Written = ready-hi, s.passed+hi, s.Written+hi-lo
+	}
+	return nil
+}

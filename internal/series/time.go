@@ -1,0 +1,27 @@
+package series
+
+import (
+	"strings"
+
+	"github.com/tylerkit/tylerkit/pkg/matio"
+)
+
+// fallingTime returns the name of a column of ISO dates, or of numbered times,
+// that falls through the batch.
+func fallingTime(schema matio.Schema, batch *matio.Batch) string {
+	isISO := func(text string) bool {
+		return len(text) >= 10 && text[4] == text[7] && strings.ContainsAny(text[4:5], "-/")
+	}
+	for k, column := range schema.Carried() {
+		cells, isTime := batch.Carried[k], strings.Contains(strings.ToLower(column.Name), "time") || strings.EqualFold(column.Name, "date")
+		falls := func(i, j int) bool {
+			a, isNumber := cells.Float(i)
+			b, _ := cells.Float(j)
+			return isTime && isNumber && a > b || isISO(cells.Text(i)) && cells.Text(i) > cells.Text(j)
+		}
+		if last := batch.Len() - 1; falls(0, last/2) && falls(last/2, last) {
+			return column.Name
+		}
+	}
+	return ""
+}
