@@ -15,6 +15,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/base/archive"
 	"github.com/tylerkit/tylerkit/internal/fit"
+	"github.com/tylerkit/tylerkit/internal/testkit"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 
@@ -30,7 +31,7 @@ func stored(t testing.TB, format archive.Format, write func(*archive.Writer)) []
 
 func smallModel(t testing.TB, format archive.Format, n int) []byte {
 	spec := fit.Spec{Estimator: tyler, Centering: shrink.CenterMean, Scaling: shrink.ScaleMAD}
-	model := mustFit(t, spec, drawAR1(rand.New(rand.NewPCG(1, 1)), n, 4, 3), "a", "b", "c", "d")
+	model := mustFit(t, spec, testkit.HeavyTailed(rand.New(rand.NewPCG(1, 1)), n, 4, 3), "a", "b", "c", "d")
 	return stored(t, format, func(w *archive.Writer) {
 		if err := model.Save(w); err != nil {
 			t.Fatal(err)

@@ -6,30 +6,13 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tylerkit/tylerkit/internal/base/ecdf"
 	"github.com/tylerkit/tylerkit/internal/fit"
+	"github.com/tylerkit/tylerkit/internal/testkit"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
-
-// drawAR1 returns rows with correlation 0.7 between neighbours: Gaussian, or
-// Student-t if df is above 0.
-func drawAR1(random *rand.Rand, n, p int, df float64) *mat.Dense {
-	x := mat.NewDense(n, p, nil)
-	for i := range n {
-		nu, u := 1.0, random.NormFloat64()
-		if df > 0 {
-			nu = math.Sqrt(df / distuv.ChiSquared{K: df, Src: random}.Rand())
-		}
-		for j := range p {
-			x.Set(i, j, nu*u)
-			u = 0.7*u + math.Sqrt(1-0.7*0.7)*random.NormFloat64()
-		}
-	}
-	return x
-}
 
 func fitRows(t testing.TB, spec fit.Spec, x *mat.Dense) *fit.Fit {
 	t.Helper()
@@ -57,8 +40,8 @@ func checkFalseAlarms(t *testing.T, name string, spec fit.Spec, n, p int, df flo
 	const fits, fresh, alpha = 80, 400, 0.05
 	random, alarms := rand.New(rand.NewPCG(1, 2)), 0
 	for range fits {
-		model := mustFit(t, spec, drawAR1(random, n, p, df))
-		scores, _ := model.Scores(drawAR1(random, fresh, p, df))
+		model := mustFit(t, spec, testkit.HeavyTailed(random, n, p, df))
+		scores, _ := model.Scores(testkit.HeavyTailed(random, fresh, p, df))
 		for _, score := range scores {
 			if model.Reference.PValue(score) <= alpha {
 				alarms++
@@ -100,7 +83,7 @@ func TestFalseAlarmsAboutAFittedCentre(t *testing.T) {
 // The sample covariance has no weights to refit, so here the formula is exact.
 func TestLeavingARowOutOfTheMean(t *testing.T) {
 	const n, p = 12, 5
-	x, spec := drawAR1(rand.New(rand.NewPCG(3, 4)), n, p, 3), fit.Spec{Estimator: sample, Centering: shrink.CenterMean}
+	x, spec := testkit.HeavyTailed(rand.New(rand.NewPCG(3, 4)), n, p, 3), fit.Spec{Estimator: sample, Centering: shrink.CenterMean}
 	all := fitRows(t, spec, x)
 	rest := fitRows(t, spec, x.Slice(1, n, 0, p).(*mat.Dense))
 	own, _ := all.Scores(x)

@@ -79,15 +79,15 @@ func (t *Trainer) trial(spec fit.Spec, rows *fit.Rows, i int) (deliver func() er
 		groups = append(groups, matio.Ints([]int64{int64(trial)}))
 	}
 	m, score, err := t.train(spec, rows, trial, groups)
-	if err != nil && len(t.Estimators) > 1 {
-		err = fmt.Errorf("estimator %s: %w", spec.Estimator.Name, err)
-	}
 	if err == nil {
 		err = m.CheckAlpha(t.Scorer.Alpha)
 	}
 	var ready Scored
 	if err == nil && !rows.Stored() { // Scoring here lets it run beside the other trials.
 		ready, err = score(0, rows.Batch)
+	}
+	if err != nil && len(t.Estimators) > 1 {
+		err = fmt.Errorf("estimator %s: %w", spec.Estimator.Name, err)
 	}
 	return func() error {
 		if err := t.Save(m, rows.Batch); err != nil {
