@@ -9,10 +9,10 @@ import (
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
-// A Batch is one or more rows of a table. One from a Reader is the caller's to
-// keep and to change, and its rows are all of one group.
+// A Batch is one or more rows of a table. The caller may keep and change a
+// batch from a Reader, and its rows are all of one group.
 type Batch struct {
-	// Features is nil if the table has none. A Reader's are finite.
+	// Features is nil if the table has none. Those from a Reader are finite.
 	Features *mat.Dense
 	// Carried has a vector for each column of [Schema.Carried].
 	Carried []Vector
@@ -40,7 +40,7 @@ func (b *Batch) Len() int {
 	return 0
 }
 
-// Slice returns rows lo to hi, at least one, in the same memory.
+// Slice returns rows lo up to but not including hi, in the same memory. There must be at least one.
 func (b *Batch) Slice(lo, hi int) *Batch {
 	part := &Batch{StartsGroup: b.StartsGroup && lo == 0, origin: b.origin}
 	part.origin.lines.Skip(lo)
@@ -53,7 +53,7 @@ func (b *Batch) Slice(lo, hi int) *Batch {
 	return part
 }
 
-// Take returns a copy of these rows, at least one.
+// Take returns a copy of these rows. There must be at least one.
 func (b *Batch) Take(rows []int) *Batch {
 	taken := &Batch{StartsGroup: b.StartsGroup, origin: origin{name: b.origin.name, binary: b.origin.binary}}
 	if b.Features != nil {
@@ -74,7 +74,8 @@ func (b *Batch) Take(rows []int) *Batch {
 // ErrorAt returns err as an [Error] at the place where a row of the batch was
 // read. column may be empty.
 func (b *Batch) ErrorAt(row int, column string, err error) error {
-	return &Error{Name: b.origin.name, Line: b.origin.lines.Line(row), Column: column, Err: err, binary: b.origin.binary}
+	line := b.origin.lines.Line(row)
+	return &Error{Name: b.origin.name, Line: line, Column: column, Err: err, binary: b.origin.binary}
 }
 
 // An Error is a fault of an input, and its place.
@@ -109,7 +110,7 @@ func (e *Error) Error() string {
 	return oneLine(strings.Join(place, ", ") + ": " + e.Err.Error())
 }
 
-// oneLine spells out the line ends and escape codes that a user's names may hold.
+// oneLine escapes the line ends and terminal codes that a user's names may hold.
 func oneLine(message string) string {
 	return strings.NewReplacer("\n", `\n`, "\r", `\r`, "\x1b", `\x1b`).Replace(message)
 }

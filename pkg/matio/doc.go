@@ -6,7 +6,8 @@
 // are. Some of those delimit groups: runs of rows that are treated one at a time.
 //
 // A [Reader] recognises format, compression, encoding, separator and header
-// from the content. What it cannot settle is an [Error] that names the place and
-// the remedy; what it merely doubts is one of its [Reader.Notes]. Remedies name
-// the commands' flags, each of which is a field of [Options]. Nothing here prints.
+// from the content. Input that is wrong or ambiguous gives an [Error] that names
+// the place and a remedy. A guess that may be wrong gives a warning, which
+// [Reader.Notes] returns. Remedies name the commands' flags, each of which is a
+// field of [Options]. Nothing here prints.
 package matio

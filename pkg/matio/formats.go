@@ -36,7 +36,10 @@ type codec struct {
 // codecs is the table of formats. The first row that recognises an input opens it.
 // Each format's name, extensions and word for --to are in internal/base/formats.
 var codecs = []codec{
-	{recognize: arrow.Recognize, open: arrow.Open, writes: []Format{ArrowStream, ArrowFile}, newEncoder: arrow.NewEncoder},
+	{
+		recognize: arrow.Recognize, open: arrow.Open,
+		writes: []Format{ArrowStream, ArrowFile}, newEncoder: arrow.NewEncoder,
+	},
 
 	unsupported([]string{"PAR1\x15", "PAR1\x00"}, "a Parquet file", viaPandas("read_parquet(FILE)")),
 	unsupported([]string{"FEA1\x00"}, "a Feather version 1 file", viaPandas("read_feather(FILE)")),

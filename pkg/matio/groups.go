@@ -51,7 +51,8 @@ func (g *groupSplitter) cut(b *Batch) (first, rest *Batch, err error) {
 	key := strings.Join(parts, ", ")
 	first.StartsGroup = key != g.current || len(g.seen) == 0
 	if first.StartsGroup && g.seen[key] {
-		remedy := "sort the rows by " + strings.Join(g.names, ", ") + " first, keeping their order within each (sort -s)"
+		columns := strings.Join(g.names, ", ")
+		remedy := "sort the rows by " + columns + " first, keeping their order within each (sort -s)"
 		if slices.ContainsFunc(g.names, func(name string) bool { return slices.Contains(groupNames, name) }) {
 			remedy = "give this step the same --by as the step before, or " + remedy
 		}
@@ -121,10 +122,11 @@ func (g *batchJoiner) reserve(rows, later int) {
 	g.chunks = append(g.chunks, hugepage.Floats((rows + int(max(0, min(int64(later), allowed)))) * g.p)[:0])
 }
 
+// allocate returns the memory for the features of the next batch, in their final place.
 func (g *batchJoiner) allocate(rows int) []float64 {
 	if len(g.spare()) < rows*g.p {
-		const blindValues = 16 << 20 / 8 // what is reserved for a pipe, at most
-		g.reserve(rows, max(g.rowsLeft()-rows, min(g.rows, blindValues/g.p)/rows*rows))
+		const maxPipeValues = 16 << 20 / 8 // the most that is reserved when the size is unknown
+		g.reserve(rows, max(g.rowsLeft()-rows, min(g.rows, maxPipeValues/g.p)/rows*rows))
 	}
 	room := g.spare()[:rows*g.p]
 	hugepage.Touch(room)
@@ -177,15 +179,15 @@ func (g *batchJoiner) batch() *Batch {
 	return b
 }
 
-// values joins the chunks. New memory is not resident until written, so giving
-// back each stretch that has been copied keeps the peak near the size of the result.
+// values joins the chunks. New memory is not resident until it is written, so releasing
+// each stretch once it is copied keeps the peak near the size of the result.
 func (g *batchJoiner) values() []float64 {
 	if len(g.chunks) == 1 {
 		return g.chunks[0]
 	}
 	const stretchValues, taskValues = 8 << 20 / 8, 2 << 20 / 8
 	if g.rows*g.p > 4*stretchValues {
-		debug.FreeOSMemory() // or a slice that starts in used memory is cleared, all of it
+		debug.FreeOSMemory() // otherwise Go may reuse freed memory, and must then clear the whole slice
 	}
 	all := hugepage.Floats(g.rows * g.p)
 	rest, held := all, 0

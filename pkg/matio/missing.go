@@ -14,13 +14,14 @@ import (
 type missingCells struct {
 	policy          Missing
 	names           []string  // of the features
-	startsMissing   []bool    // by feature: it starts with a long gap
+	startsMissing   []bool    // by feature: all its sampled cells were missing
 	last            []float64 // each feature's latest value in the group, or NaN
 	gaps            []int     // by feature: missing cells in dropped rows
 	dropped, filled int
 }
 
-// apply returns the rows of b that are left, or nil. Without gaps b has no NaN.
+// apply fills or drops missing cells, and returns the rows of b that are left, or nil.
+// If gaps is false, b has no NaN.
 func (m *missingCells) apply(b *Batch, gaps bool) (*Batch, error) {
 	if b.Features == nil {
 		return b, nil
@@ -40,9 +41,11 @@ func (m *missingCells) apply(b *Batch, gaps bool) (*Batch, error) {
 		case j < 0:
 			kept, m.filled = append(kept, i), m.filled+filled
 		case m.policy == MissingError && m.startsMissing[j]:
-			return nil, b.ErrorAt(i, m.names[j], errors.New("the value is missing, here and in the rows that follow; carry the column with --keep, leave it out with --fields, or use --na drop or --na ffill"))
+			return nil, b.ErrorAt(i, m.names[j], errors.New("the value is missing, here and in the rows that follow; "+
+				"carry the column with --keep, leave it out with --fields, or use --na drop or --na ffill"))
 		case m.policy == MissingError:
-			return nil, b.ErrorAt(i, m.names[j], errors.New("the value is missing; use --na drop to leave such rows out, or --na ffill to repeat the value before"))
+			return nil, b.ErrorAt(i, m.names[j], errors.New("the value is missing; "+
+				"use --na drop to leave such rows out, or --na ffill to repeat the value before"))
 		default:
 			m.drop(row)
 		}
@@ -78,21 +81,25 @@ func (m *missingCells) drop(row []float64) {
 	}
 }
 
-// mostMissing returns the feature that cost the most rows.
+// mostMissing returns the feature that was missing in the most dropped rows.
 func (m *missingCells) mostMissing() string { return m.names[slices.Index(m.gaps, slices.Max(m.gaps))] }
 
 func (m *missingCells) nothingLeft() error {
-	return fmt.Errorf("every row has a missing cell, most often in column %s; use --na ffill, or leave such columns out with --fields", m.mostMissing())
+	return fmt.Errorf("every row has a missing cell, most often in column %s; "+
+		"use --na ffill, or leave such columns out with --fields", m.mostMissing())
 }
 
 func (m *missingCells) notes() (notes []diag.Note) {
 	if m.filled > 0 {
-		notes = append(notes, diag.Note{Text: fmt.Sprintf("filled %s with the value before", words.Count(m.filled, "missing cell"))})
+		text := fmt.Sprintf("filled %s with the value before", words.Count(m.filled, "missing cell"))
+		notes = append(notes, diag.Note{Text: text})
 	}
-	if m.dropped > 0 && m.policy == MissingFill {
-		notes = append(notes, diag.Note{Text: fmt.Sprintf("dropped %s with a missing cell and no value before it, most often in column %s", words.Count(m.dropped, "row"), m.mostMissing())})
-	} else if m.dropped > 0 {
-		notes = append(notes, diag.Note{Text: fmt.Sprintf("dropped %s with a missing cell, most often in column %s", words.Count(m.dropped, "row"), m.mostMissing())})
+	if m.dropped > 0 {
+		text := "dropped " + words.Count(m.dropped, "row") + " with a missing cell"
+		if m.policy == MissingFill {
+			text += " and no value before it"
+		}
+		notes = append(notes, diag.Note{Text: text + ", most often in column " + m.mostMissing()})
 	}
 	return notes
 }

@@ -18,14 +18,14 @@ const (
 	HeaderAbsent
 )
 
-// Missing says what a missing cell of a feature leads to.
+// Missing says what to do with a missing cell of a feature.
 type Missing int
 
 // The policies for missing cells.
 const (
-	// MissingError makes it an error at that cell.
+	// MissingError reports an error at the cell.
 	MissingError Missing = iota
-	// MissingDrop leaves its row out.
+	// MissingDrop leaves out the cell's row.
 	MissingDrop
 	// MissingFill repeats the column's last value in the group. Where there is
 	// none yet, the row is left out.
@@ -53,15 +53,15 @@ type Options struct {
 	// commas between. A name is found with or without a leading _.
 	//
 	// Fields are the features, in that order; other uncarried columns are dropped.
-	// Keep are carried, and renamed to start with _. By delimit groups, and are
-	// renamed too if they would have been features.
+	// The columns of Keep are carried, and renamed to start with _. Those of By
+	// delimit groups, and are renamed too if they would have been features.
 	Fields, Keep, By []string
 	// Label is a column to carry under the name "label".
 	Label string
 
 	Missing Missing
-	// NAValues are spellings of a missing cell, beside the usual ones. One that
-	// is a number stands for that value in any spelling, and in Arrow too.
+	// NAValues are spellings of a missing cell, in addition to the usual ones.
+	// A number here matches that value however it is spelled, and in Arrow too.
 	NAValues []string
 }
 

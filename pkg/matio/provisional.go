@@ -7,9 +7,9 @@ import (
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
-// provisionalText watches columns that were taken for text on the word of the
-// first few rows of a live pipe. One that turns out to hold numbers is an error
-// at its first word, as it is in a file.
+// provisionalText watches columns that were taken for text from only the first few
+// rows of a live pipe. If one turns out to hold numbers, its first word is an
+// error, as it would be in a file.
 type provisionalText struct {
 	columns []watchedText
 	missing celltext.MissingValues
@@ -23,7 +23,7 @@ type watchedText struct {
 	fault error // at its first word
 }
 
-// decisiveLead is by how many the numbers must outrun the words to end the watch early.
+// decisiveLead is how many more numbers than words show early that a column is numeric.
 const decisiveLead = 4
 
 func (p *provisionalText) start(l *layout, plan *table.Plan) {

@@ -28,16 +28,16 @@ type Reader struct {
 	rest         *Batch // what is left of the source's last batch
 	restGaps     bool
 	unread       *Batch // the start of the next group, which ReadGroup ran into
-	groupPending bool   // a group has started, and none of its rows is out yet
+	groupPending bool   // a group has started, and none of its rows has been returned yet
 	started      bool
 	rows         int
 	pending      []diag.Note
 	err          error
 }
 
-// NewReader reads as far as the schema. In text it judges by the first rows; a
-// pipe that has given a header and one row gets at most a second to give more.
-// It reads ahead of what it returns, so r is the Reader's until Close.
+// NewReader reads as far as the schema. The layout of text is detected from its
+// first rows; a pipe that has given a header and one row gets at most a second to
+// give more. The Reader reads ahead, so nothing else may use r until Close.
 func NewReader(r io.Reader, opts Options) (*Reader, error) {
 	reader := &Reader{name: opts.Name, missing: missingCells{policy: opts.Missing}}
 	sourceOptions := opts.forSource()
@@ -80,9 +80,9 @@ func (r *Reader) Schema() Schema { return r.schema }
 // Format returns the format that was recognised.
 func (r *Reader) Format() Format { return r.source.Format() }
 
-// Select makes the columns with these names, with or without a leading _, the
-// features, in this order, and drops the other features. It must come before the first read. Its error names
-// the columns that are missing.
+// Select makes the columns with these names the features, in this order, and drops
+// the other features. A name is found with or without a leading _. Select must come
+// before the first read. Its error names the columns that are missing.
 func (r *Reader) Select(names []string) error {
 	if r.started {
 		return errors.New("matio: Select after Read")
@@ -96,7 +96,7 @@ func (r *Reader) Select(names []string) error {
 
 // Read returns the next rows, or io.EOF. It does not wait for more rows than
 // have arrived. A table with no rows is an error. Errors are of type [*Error],
-// and final.
+// and every later call returns the same one.
 func (r *Reader) Read() (*Batch, error) {
 	if batch := r.unread; batch != nil {
 		r.unread = nil

@@ -9,7 +9,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/words"
 )
 
-// roleCheck are the features that so far look like row counters or like labels.
+// A roleCheck looks for features that are probably row counters or 0/1 labels, and should be carried.
 type roleCheck struct {
 	names      []string
 	candidates []roleCandidate
@@ -30,7 +30,7 @@ const (
 func (s *roleCheck) start(names []string) {
 	s.names = names
 	for j, name := range names {
-		if len(names) > 1 && name != "alarm" { // that one is score's own
+		if len(names) > 1 && name != "alarm" { // score adds that column of 0 and 1 itself
 			s.candidates = append(s.candidates, roleCandidate{feature: j, isCounter: true, isBinary: true})
 		}
 	}
@@ -56,7 +56,7 @@ func (s *roleCheck) watch(b *Batch, total int) []diag.Note {
 	return nil
 }
 
-// notes ends the watch. A square table is taken for a matrix, and left alone.
+// notes ends the check. A square table is taken for a matrix, and gets no note.
 func (s *roleCheck) notes(rows int) []diag.Note {
 	var counters, flags []string
 	for _, c := range s.candidates {
@@ -77,6 +77,7 @@ func (s *roleCheck) notes(rows int) []diag.Note {
 	if findings == nil || rows < minRowsForNote || rows == len(s.names) {
 		return nil
 	}
-	text := fmt.Sprintf("%s; if that is no feature, carry it with --keep %s or --label %[2]s", strings.Join(findings, ", and "), append(counters, flags...)[0])
+	text := fmt.Sprintf("%s; if that is not a feature, carry it with --keep %s or --label %[2]s",
+		strings.Join(findings, ", and "), append(counters, flags...)[0])
 	return []diag.Note{{Kind: diag.ColumnRole, Text: text}}
 }

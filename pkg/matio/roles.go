@@ -56,12 +56,14 @@ func newLayout(fields []table.Field, noHeader bool, opts Options) (*layout, erro
 	}
 	if k := slices.IndexFunc(l.guessed, func(i int) bool { return fields[i].Doubt != "" }); k >= 0 {
 		i := l.guessed[k]
-		l.notes = append(l.notes, diag.Note{Kind: diag.ColumnRole, Text: fmt.Sprintf("column %s is carried as text, since %s; mend it if it is a feature, or confirm with --keep", l.names[i], fields[i].Doubt)})
+		text := fmt.Sprintf("column %s is carried as text, since %s; "+
+			"correct it if it is a feature, or confirm with --keep", l.names[i], fields[i].Doubt)
+		l.notes = append(l.notes, diag.Note{Kind: diag.ColumnRole, Text: text})
 	}
 	return l, nil
 }
 
-// nameFields gives every field but a leading index a name of its own.
+// nameFields gives every field a unique name. Only a leading row index keeps an empty one.
 func (l *layout) nameFields() {
 	taken := make(map[string]bool, len(l.fields))
 	for _, f := range l.fields {
@@ -88,7 +90,8 @@ func (l *layout) nameFields() {
 			name = base + "." + strconv.Itoa(suffix[base])
 		}
 		if f.Name != "" && name != f.Name && l.notes == nil {
-			l.notes = append(l.notes, diag.Note{Text: fmt.Sprintf("several columns are named %s; the later ones are read as %s and so on", f.Name, name)})
+			text := fmt.Sprintf("several columns are named %s; the later ones are read as %s and so on", f.Name, name)
+			l.notes = append(l.notes, diag.Note{Text: text})
 		}
 		used[name] = true
 		l.names = append(l.names, name)
@@ -114,7 +117,7 @@ func (l *layout) applyCarrying(opts Options) (claimed map[int]string, err error)
 		return nil, err
 	}
 	for _, i := range by {
-		if l.columns[i].Role == Feature { // or a later step would take it for one
+		if l.columns[i].Role == Feature { // otherwise a later step would take it for a feature
 			l.columns[i].Name = l.freeName("_" + l.names[i])
 		}
 		claimed[i], l.columns[i].Role = "--by", Group
@@ -139,8 +142,8 @@ func (l *layout) applyCarrying(opts Options) (claimed map[int]string, err error)
 	return claimed, nil
 }
 
-// freeName returns name, with more leading _ if a column has it or if it would
-// start to delimit groups or to stand for ρ or ν.
+// freeName returns name, with more leading _ while another column has it or it is
+// reserved: the names that delimit groups, and those of ρ and ν.
 func (l *layout) freeName(name string) string {
 	for slices.Contains(groupNames, name) || name == "_rho" || name == "_nu" ||
 		slices.ContainsFunc(l.columns, func(c Column) bool { return c.Name == name }) {
@@ -157,7 +160,8 @@ func (l *layout) chooseFeatures(selectors []string, claimed map[int]string) erro
 			}
 		}
 	} else {
-		chosen, err := l.resolve("--fields", selectors, func(i int) bool { return claimed[i] == "" && l.fields[i].Numeric })
+		eligible := func(i int) bool { return claimed[i] == "" && l.fields[i].Numeric }
+		chosen, err := l.resolve("--fields", selectors, eligible)
 		if err != nil {
 			return err
 		}
@@ -222,8 +226,8 @@ func (l *layout) selectFeatures(names []string) error {
 	return nil
 }
 
-// result returns the schema, in which the features take the features' places in
-// their own order, and the plan that delivers it.
+// result returns the schema, and the plan that delivers it. Carried columns keep
+// their positions; the features fill the other positions, in the order chosen.
 func (l *layout) result() (Schema, *table.Plan) {
 	schema, p := Schema{NoHeader: l.noHeader}, &table.Plan{Features: l.features, Names: l.names}
 	features := l.features

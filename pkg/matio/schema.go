@@ -59,8 +59,8 @@ func (s Schema) FindCarried(name string) int {
 	return -1
 }
 
-// FindLabel returns the index in Carried of the label, or -1. It is the first
-// there is of label, anomaly, is_anomaly and outlier, in any letter case.
+// FindLabel returns the index in Carried of the label, or -1. The names label,
+// anomaly, is_anomaly and outlier are tried in that order, in any letter case.
 func (s Schema) FindLabel() int {
 	carried := s.Carried()
 	for _, name := range table.LabelNames {

@@ -12,8 +12,8 @@ import (
 )
 
 // resolve returns the fields that a flag's selectors name, each once. Globs and
-// ranges pass over fields for which suits, if not nil, is false.
-func (l *layout) resolve(flag string, selectors []string, suits func(field int) bool) ([]int, error) {
+// ranges leave out fields for which eligible, if not nil, is false.
+func (l *layout) resolve(flag string, selectors []string, eligible func(field int) bool) ([]int, error) {
 	var fields []int
 	seen := map[int]bool{}
 	for _, list := range selectors {
@@ -22,9 +22,10 @@ func (l *layout) resolve(flag string, selectors []string, suits func(field int) 
 			items = strings.Split(list, ",")
 		}
 		for _, item := range items {
-			found := l.match(item, suits)
+			found := l.match(item, eligible)
 			if len(found) == 0 {
-				return nil, fmt.Errorf("%s: no column matches %q; the %d columns are %s", flag, item, len(l.names), words.List(l.names))
+				return nil, fmt.Errorf("%s: no column matches %q; the %d columns are %s",
+					flag, item, len(l.names), words.List(l.names))
 			}
 			for _, i := range found {
 				if !seen[i] {
@@ -70,7 +71,7 @@ var numberedNames = diag.Note{
 	Text: "the header's names are numbers, so a number in a flag is taken as a name, not as a position",
 }
 
-func (l *layout) match(item string, suits func(int) bool) (fields []int) {
+func (l *layout) match(item string, eligible func(int) bool) (fields []int) {
 	if i := l.findOne(item); i >= 0 {
 		return []int{i}
 	}
@@ -85,7 +86,7 @@ func (l *layout) match(item string, suits func(int) bool) (fields []int) {
 			}
 		}
 	}
-	return slices.DeleteFunc(fields, func(i int) bool { return suits != nil && !suits(i) })
+	return slices.DeleteFunc(fields, func(i int) bool { return eligible != nil && !eligible(i) })
 }
 
 // findRange reads 2-5, 2:5, a:c, and the open 2- and :c.
@@ -108,13 +109,14 @@ func (l *layout) findRange(item string) (first, last int, ok bool) {
 	return 0, 0, false
 }
 
-// compileGlob returns nil for what is no glob. Unlike in path.Match, * matches
+// compileGlob returns nil if glob has no wildcard or is invalid. Unlike in path.Match, * matches
 // a slash, as in "flow (m/s)".
 func compileGlob(glob string) *regexp.Regexp {
 	if !strings.ContainsAny(glob, "*?[") {
 		return nil
 	}
-	pattern := strings.NewReplacer(`\*`, `.*`, `\?`, `.`, `\[!`, `[^`, `\[`, `[`, `\]`, `]`).Replace(regexp.QuoteMeta(glob))
+	wildcards := strings.NewReplacer(`\*`, `.*`, `\?`, `.`, `\[!`, `[^`, `\[`, `[`, `\]`, `]`)
+	pattern := wildcards.Replace(regexp.QuoteMeta(glob))
 	compiled, _ := regexp.Compile(`^(?s:` + pattern + `)$`)
 	return compiled
 }

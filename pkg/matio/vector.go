@@ -8,10 +8,10 @@ import (
 // keeps the type that it had in Arrow.
 type Vector struct{ cells table.Cells }
 
-// Floats returns a Vector that keeps values. NaN stands for a missing cell.
+// Floats returns a Vector that uses values without copying them. NaN stands for a missing cell.
 func Floats(values []float64) Vector { return Vector{table.NumberCells[float64](values)} }
 
-// Ints returns a Vector that keeps values.
+// Ints returns a Vector that uses values without copying them.
 func Ints(values []int64) Vector { return Vector{table.NumberCells[int64](values)} }
 
 // Strings returns a Vector of a copy of values.
@@ -49,7 +49,7 @@ func (v Vector) Text(i int) string { return string(v.cells.AppendText(nil, i)) }
 // Float returns cell i as a number, and whether it is one. A missing cell is not.
 func (v Vector) Float(i int) (float64, bool) { return v.cells.Float(i) }
 
-// Slice returns cells lo to hi, in the same memory.
+// Slice returns cells lo up to but not including hi, in the same memory.
 func (v Vector) Slice(lo, hi int) Vector { return Vector{v.cells.Slice(lo, hi)} }
 
 // Take returns a copy of the cells in these rows, which may repeat.

@@ -30,8 +30,8 @@ func NewWriter(w io.Writer, format Format, schema Schema) *Writer {
 	return writer
 }
 
-// Write appends a batch, and keeps none of its features. Text is handed on at
-// once. Arrow rows are gathered into record batches of a good size.
+// Write appends a batch, whose features the caller may then reuse. Text is written
+// at once. Arrow rows are buffered into record batches of an efficient size.
 func (w *Writer) Write(b *Batch) error {
 	return w.do(func() error {
 		features := 0
@@ -49,7 +49,7 @@ func (w *Writer) Write(b *Batch) error {
 	})
 }
 
-// Flush hands on the rows that have been gathered.
+// Flush writes out any rows that are buffered.
 func (w *Writer) Flush() error { return w.do(func() error { return w.encoder.Flush() }) }
 
 // Close ends the table. It does not close the io.Writer.

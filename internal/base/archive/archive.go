@@ -1,6 +1,6 @@
 // Package archive is the container of every stored file: saved models, and the
 // states and sums of a fit over shards. It is an Arrow IPC file, which any Arrow
-// library opens, of named parts with a kind, a version and a checksum.
+// library opens. Each row is a named part, and the file has a kind, a version and a checksum.
 package archive
 
 import (
@@ -13,8 +13,8 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 )
 
-// A Format is a kind of file, and the version of it that this build writes. It
-// reads that one and all before.
+// A Format is a kind of file, and the version of it that this build writes.
+// That version and all earlier ones are read.
 type Format struct {
 	Kind    string
 	Version int
@@ -43,7 +43,7 @@ func (f Format) schema() *arrow.Schema {
 	}, &metadata)
 }
 
-// Damaged returns the error for a file of this format that cannot be right.
+// Damaged returns the error for a file of this format whose contents are invalid.
 func (f Format) Damaged(cause error) error {
 	return fmt.Errorf("the %s is damaged (%w); copy it again, or make it anew", f.Kind, cause)
 }

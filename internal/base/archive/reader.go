@@ -74,7 +74,8 @@ func (f Format) check(schema *arrow.Schema) error {
 	case kind != f.Kind:
 		return fmt.Errorf("the file is not a %s (its kind is %q); check the name", f.Kind, kind)
 	case err == nil && version > f.Version:
-		return fmt.Errorf("the %s has format version %d, and this release reads up to %d; upgrade tylerkit", f.Kind, version, f.Version)
+		return fmt.Errorf("the %s has format version %d, and this release reads up to %d; upgrade tylerkit",
+			f.Kind, version, f.Version)
 	case err != nil || version < 1 || !slices.EqualFunc(schema.Fields(), f.schema().Fields(), sameType):
 		return f.Damaged(errors.New("its version or its columns are wrong"))
 	}

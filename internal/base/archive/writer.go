@@ -22,7 +22,7 @@ type Writer struct {
 	err      error
 }
 
-// batchValues keeps the copy on its way out to a few megabytes.
+// batchValues is how many values are buffered, which keeps the buffer to a few megabytes.
 const batchValues = 1 << 18
 
 // NewWriter starts a file. Call NextSection before the first part.

@@ -103,7 +103,8 @@ func (b *Batch) measure() {
 	}
 }
 
-// checkLength refuses more values than the batch has bits; a few may take none.
+// checkLength refuses a length of more values than the batch has bits. It allows
+// some extra, since values of the null type take no space.
 func (b *Batch) checkLength(n int64) int {
 	if n < 0 || n > math.MaxInt32 || n > 8*b.size+1<<16 {
 		panic(damaged("it claims more values than it holds"))
@@ -137,12 +138,13 @@ func (b *Batch) Float64s(out [][]float64, columns []int, lo, hi int, scratch *Sc
 	size := int64(8 * (hi - lo))
 	start := func(k int) int64 {
 		p := &b.layout.columns[columns[k]]
-		if p.dataType.ID() != arrow.FLOAT64 || int64At(b.nodes, 2*p.node+1) != 0 || b.Compressed() || b.layout.bigEndian {
+		if p.dataType.ID() != arrow.FLOAT64 || int64At(b.nodes, 2*p.node+1) != 0 ||
+			b.Compressed() || b.layout.bigEndian {
 			return -1
 		}
 		return b.stored(b.firstBuffer(p)+1).slice(int64(8*lo), size).offset - b.body.offset
 	}
-	const worthSkipping = 2048
+	const maxGap = 2048 // bytes between two columns that are still read in one call
 	for k := 0; k < len(columns); {
 		first := start(k)
 		if first < 0 {
@@ -152,7 +154,7 @@ func (b *Batch) Float64s(out [][]float64, columns []int, lo, hi int, scratch *Sc
 		next, end := k+1, first+size
 		for ; next < len(columns); next++ {
 			at := start(next)
-			if at < end || at > end+worthSkipping {
+			if at < end || at > end+maxGap {
 				break
 			}
 			end = at + size
@@ -171,7 +173,7 @@ func (b *Batch) stored(i int) region {
 	return b.body.slice(int64At(b.buffers, 2*i), int64At(b.buffers, 2*i+1))
 }
 
-// buffer returns buffer i, decompressed. One that is wanted in parts is kept.
+// buffer returns buffer i, decompressed. If it is read in parts, the result is cached.
 func (b *Batch) buffer(i int, inParts bool, scratch *Scratch) region {
 	stored := b.stored(i)
 	if !b.Compressed() || stored.size == 0 {
@@ -198,7 +200,8 @@ func (b *Batch) inflate(stored region, scratch *Scratch) region {
 	if b.codec == zstandard {
 		z, ok := zstdDecoders.Get().(*zstd.Decoder)
 		if !ok {
-			z, _ = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(MaxWindow)) // the options are valid
+			// It fails only on invalid options.
+			z, _ = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(MaxWindow))
 		}
 		defer zstdDecoders.Put(z)
 		decoder, err = z, z.Reset(packed)

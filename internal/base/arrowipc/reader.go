@@ -33,7 +33,7 @@ const (
 const (
 	fileMagic    = "ARROW1"
 	continuation = 0xFFFFFFFF
-	// endKey in a schema's metadata promises the end marker, which the format leaves optional.
+	// endKey in a schema's metadata says that the stream must have an end marker, which is otherwise optional.
 	endKey = "tylerkit.end_marker"
 )
 
@@ -67,11 +67,13 @@ func guard(err *error) {
 // of it, is Arrow IPC, whole or cut.
 func Recognize(head []byte) bool {
 	if len(head) < 8 {
-		return len(head) > 0 && bytes.HasPrefix([]byte("\xff\xff\xff\xff"), head[:min(4, len(head))]) || bytes.HasPrefix(head, []byte(fileMagic+"\x00"))
+		return len(head) > 0 && bytes.HasPrefix([]byte("\xff\xff\xff\xff"), head[:min(4, len(head))]) ||
+			bytes.HasPrefix(head, []byte(fileMagic+"\x00"))
 	}
 	first, second := binary.LittleEndian.Uint32(head), binary.LittleEndian.Uint32(head[4:])
-	beforeMarkers := first%4 == 0 && first >= 32 && first < 1<<24 && second%4 == 0 && second >= 4 && second <= 32
-	return first == continuation || string(head[:8]) == fileMagic+"\x00\x00" || beforeMarkers
+	// Before Arrow 0.15 a stream had no marker. It starts with the size of its schema, and a small offset.
+	oldStream := first%4 == 0 && first >= 32 && first < 1<<24 && second%4 == 0 && second >= 4 && second <= 32
+	return first == continuation || string(head[:8]) == fileMagic+"\x00\x00" || oldStream
 }
 
 // IsFile reports whether Arrow IPC data that starts with head has the file form, not the stream form.
@@ -89,8 +91,8 @@ type Reader struct {
 	err          error
 }
 
-// NewReader reads the schema. It never panics, and never allocates on the word
-// of a length field alone.
+// NewReader reads the schema. It never panics, and never allocates memory just
+// because a length field asks for it.
 func NewReader(source io.Reader) (_ *Reader, err error) {
 	r := &Reader{in: newInput(source)}
 	defer func() {

@@ -18,8 +18,8 @@ type layout struct {
 	dictionaries          map[int64]*layout // each with one column, the values
 }
 
-// A place is that of one array. Its buffers come later by the data buffers of
-// the view arrays before it.
+// A place says where one array is in the lists of nodes and buffers. Each view array has a
+// varying number of data buffers, so those of the views before it must be added to buffer.
 type place struct {
 	dataType            arrow.DataType
 	node, buffer, views int
@@ -44,7 +44,8 @@ func decodeSchema(t table) (*arrow.Schema, *layout) {
 			"the Arrow schema is damaged, or has a type that is not supported (%w)", err))
 	}
 	schema := reader.Schema()
-	l := &layout{bigEndian: t.byte(0) != 0, dictionaries: map[int64]*layout{}, columns: make([]place, 0, schema.NumFields())}
+	l := &layout{bigEndian: t.byte(0) != 0, dictionaries: map[int64]*layout{}}
+	l.columns = make([]place, 0, schema.NumFields())
 	t.each(1, func(field table) {
 		l.columns = append(l.columns, l.add(schema.Field(len(l.columns)).Type, field))
 	})
@@ -91,7 +92,7 @@ func (c *schemaCheck) field(field table, depth int) {
 const decimalType, timestampType, unionType = 7, 10, 14
 
 // narrowDecimal returns the integers behind a decimal32 or decimal64, or nil.
-// Those types are younger than the library, and are read as decimal128.
+// Those types are newer than the library, and are read as decimal128.
 func narrowDecimal(field table) arrow.FixedWidthDataType {
 	if field.byte(2) != decimalType {
 		return nil
@@ -140,7 +141,8 @@ func (l *layout) add(dataType arrow.DataType, field table) place {
 		p.dictionary = field.mustTable(4).int64(0)
 		values := &layout{bigEndian: l.bigEndian, dictionaries: l.dictionaries}
 		values.columns = []place{values.add(t.ValueType, field)}
-		if other := l.dictionaries[p.dictionary]; other != nil && !arrow.TypeEqual(other.columns[0].dataType, t.ValueType) {
+		other := l.dictionaries[p.dictionary]
+		if other != nil && !arrow.TypeEqual(other.columns[0].dataType, t.ValueType) {
 			panic(damaged("one dictionary has two types"))
 		}
 		l.dictionaries[p.dictionary] = values
@@ -178,7 +180,8 @@ func checkParameters(t arrow.FixedWidthDataType) {
 	valid := t.BitWidth() > 0
 	if decimal, ok := t.(arrow.DecimalType); ok {
 		digits := int32(t.BitWidth() * 38 / 128)
-		valid = decimal.GetPrecision() > 0 && decimal.GetPrecision() <= digits && -digits <= decimal.GetScale() && decimal.GetScale() <= digits
+		precision, scale := decimal.GetPrecision(), decimal.GetScale()
+		valid = 0 < precision && precision <= digits && -digits <= scale && scale <= digits
 	}
 	if !valid {
 		panic(damaged("the type %s is invalid", t))

@@ -31,9 +31,11 @@ type Writer struct {
 // seeking, and writes nothing yet. Dictionaries are numbered from 0 in the order
 // of their columns.
 func NewWriter(w io.Writer, schema *arrow.Schema, file bool) (*Writer, error) {
-	writer := &Writer{out: bufio.NewWriterSize(w, 256<<10), builder: flatbuffers.NewBuilder(0), schema: schema, file: file}
+	out := bufio.NewWriterSize(w, 256<<10)
+	writer := &Writer{out: out, builder: flatbuffers.NewBuilder(0), schema: schema, file: file}
 	if metadata := schema.Metadata(); !file && metadata.FindKey(endKey) < 0 {
-		metadata = arrow.NewMetadata(append(slices.Clone(metadata.Keys()), endKey), append(slices.Clone(metadata.Values()), "required"))
+		keys := append(slices.Clone(metadata.Keys()), endKey)
+		metadata = arrow.NewMetadata(keys, append(slices.Clone(metadata.Values()), "required"))
 		schema = arrow.NewSchema(schema.Fields(), &metadata)
 	}
 	err := ipc.NewWriterWithPayloadWriter(metadataCatcher{&writer.schemaMessage}, ipc.WithSchema(schema)).Close()
@@ -50,7 +52,7 @@ func (c metadataCatcher) WritePayload(payload ipc.Payload) error {
 	return nil
 }
 
-// Write hands on a record that is no slice of another, and has no dictionaries.
+// Write writes a record, which must not be a slice of another or have dictionaries.
 func (w *Writer) Write(record arrow.Record) error {
 	if !record.Schema().Equal(w.schema) {
 		return errors.New("a record batch does not have the schema of its Arrow output")
@@ -64,13 +66,13 @@ func (w *Writer) Write(record arrow.Record) error {
 	return w.WriteBatch(int(record.NumRows()), &body)
 }
 
-// WriteBatch hands on a record batch.
+// WriteBatch writes a record batch.
 func (w *Writer) WriteBatch(rows int, body *Body) error {
 	w.builder.Reset()
 	return w.message(recordMessage, body.describe(w.builder, rows), body)
 }
 
-// WriteDictionary hands on a dictionary. In a stream it serves the batches that
+// WriteDictionary writes a dictionary. In a stream it serves the batches that
 // follow; a file has one for each id, anywhere.
 func (w *Writer) WriteDictionary(id, values int, body *Body) error {
 	b := w.builder
@@ -149,7 +151,8 @@ func (w *Writer) footer() []byte {
 	// The schema's message is embedded whole, and the footer points into it.
 	b.Prep(8, len(w.schemaMessage))
 	schema := b.CreateByteVector(w.schemaMessage) - 4 - rootTable(w.schemaMessage).mustTable(2).Pos
-	dictionaries, records := structVector(b, w.blocks[dictionaryMessage], 3), structVector(b, w.blocks[recordMessage], 3)
+	dictionaries := structVector(b, w.blocks[dictionaryMessage], 3)
+	records := structVector(b, w.blocks[recordMessage], 3)
 	b.StartObject(4)
 	b.PrependUOffsetTSlot(3, records, 0)
 	b.PrependUOffsetTSlot(2, dictionaries, 0)

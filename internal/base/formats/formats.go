@@ -31,8 +31,14 @@ type description struct {
 }
 
 var all = []description{
-	{format: CSV, name: "CSV", word: "csv", extensions: []string{".csv"}, rareExtensions: []string{".txt"}, output: CSV},
-	{format: TSV, name: "TSV", word: "tsv", extensions: []string{".tsv"}, rareExtensions: []string{".tab"}, output: CSV},
+	{
+		format: CSV, name: "CSV", word: "csv", output: CSV,
+		extensions: []string{".csv"}, rareExtensions: []string{".txt"},
+	},
+	{
+		format: TSV, name: "TSV", word: "tsv", output: CSV,
+		extensions: []string{".tsv"}, rareExtensions: []string{".tab"},
+	},
 	{
 		format: ArrowFile, name: "Arrow", word: "arrow", binary: true, output: ArrowStream,
 		extensions: []string{".arrow", ".feather"}, rareExtensions: []string{".ipc"},

@@ -92,7 +92,8 @@ func (c *cells) unpackViews(array arrow.ArrayData) error {
 		size += decodeUnsigned(view[:4])
 	}
 	if size > limit {
-		return fmt.Errorf("its views repeat more than the limit of %d MiB of text in a batch; cast the column to a dictionary", maxViewGrowth>>20)
+		return fmt.Errorf("its views repeat more than the limit of %d MiB of text in a batch; "+
+			"cast the column to a dictionary", maxViewGrowth>>20)
 	}
 	c.data = make([]byte, 0, size)
 	for view := range slices.Chunk(views, viewSize) {
@@ -129,7 +130,8 @@ func (c *cells) pack(body *arrowipc.Body) error {
 			bits--
 		}
 		if c.dictionary.Len() > 1<<min(bits, 32) {
-			return fmt.Errorf("its dictionaries together have more values than %s can number; cast it to string, or write CSV (--to csv)", t.IndexType)
+			return fmt.Errorf("its dictionaries together have more values than %s can index; "+
+				"cast it to string, or write CSV (--to csv)", t.IndexType)
 		}
 		body.Add(n, nulls, valid, packIntegers(n, t.BitWidth()/8, c.code))
 	case arrow.BinaryViewDataType:

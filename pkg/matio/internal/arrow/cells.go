@@ -12,21 +12,21 @@ import (
 )
 
 // cells hold the values of any Arrow type that is not nested, as their bytes.
-// A boolean takes one, and a dictionary's index four.
+// A boolean takes one byte, and an index into a dictionary four.
 type cells struct {
 	dataType arrow.DataType
 	metadata arrow.Metadata // of the field; it names extension types
 	data     []byte
 	width    int    // of a cell, or 0 if bounds say where they start and end
-	bounds   []int  // as in textCells
-	null     []bool // nil if no cell is
+	bounds   []int  // as in table.TextCells
+	null     []bool // nil if no cell is null
 
 	dictionary *cells
 }
 
 const codeWidth = 4
 
-// newCells returns no cells yet, of a type that is no dictionary.
+// newCells returns no cells yet, of a type that is not a dictionary.
 func newCells(dataType arrow.DataType) *cells {
 	c := &cells{dataType: dataType}
 	switch t := dataType.(type) {
@@ -49,7 +49,7 @@ func (c *cells) empty(n int) *cells {
 	return &other
 }
 
-// push appends a cell. That of a null may be nil.
+// push appends a cell. For a null, cell may be nil.
 func (c *cells) push(cell []byte, null bool) {
 	if null && c.null == nil {
 		c.null = make([]bool, c.Len(), c.Len()+1)
@@ -149,7 +149,8 @@ func (c *cells) Concat(parts []table.Cells) table.Cells {
 	for _, part := range parts {
 		typed := part.(*cells)
 		rows += typed.Len()
-		alike, oneDictionary = alike && arrow.TypeEqual(typed.dataType, c.dataType), oneDictionary && typed.dictionary == c.dictionary
+		alike = alike && arrow.TypeEqual(typed.dataType, c.dataType)
+		oneDictionary = oneDictionary && typed.dictionary == c.dictionary
 	}
 	if !alike {
 		return table.ConcatAsText(parts)
@@ -173,7 +174,7 @@ func (c *cells) Concat(parts []table.Cells) table.Cells {
 	return all
 }
 
-// An dictionaryUnion is the union of several, with their values in the order met.
+// A dictionaryUnion merges several dictionaries, with their values in the order met.
 type dictionaryUnion struct {
 	values *cells
 	codes  map[string]uint32

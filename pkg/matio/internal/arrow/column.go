@@ -20,7 +20,7 @@ var ownColumnTypes = map[string]arrow.DataType{
 	"_trial": arrow.PrimitiveTypes.Int64, "_n": arrow.PrimitiveTypes.Int64,
 }
 
-// An carriedColumn is a carried column on its way into record batches.
+// A carriedColumn buffers a carried column for the next record batch.
 type carriedColumn struct {
 	name     string
 	dataType arrow.DataType
@@ -31,9 +31,9 @@ type carriedColumn struct {
 	dictionary, written *cells
 }
 
-// chooseType settles the type from the first record batch. Text becomes a number
-// only where that keeps its spelling, and a schema cannot be taken back: so only
-// in the commands' own columns, or when the batch is the whole table.
+// chooseType picks the column's type from the first record batch; whole says that this is the
+// whole table. Text is written as numbers only if that keeps its spelling. Since the schema cannot
+// change later, that is only safe in the commands' own columns, or when all rows are known.
 func (c *carriedColumn) chooseType(whole bool) {
 	own := ownColumnTypes[c.name]
 	if len(c.parts) == 0 {
@@ -141,7 +141,8 @@ func fromText(v table.Cells, dataType arrow.DataType, respell bool) (*cells, err
 			fits = bytes.Equal(again, text)
 		}
 		if !fits {
-			return nil, fmt.Errorf("%.40q cannot be written as it is in the Arrow type %s of the rows before; spell it like them, or write CSV (--to csv)", text, dataType.Name())
+			return nil, fmt.Errorf("%.40q cannot be written as it is in the Arrow type %s of the rows before; "+
+				"spell it like them, or write CSV (--to csv)", text, dataType.Name())
 		}
 		c.push(value, len(text) == 0)
 	}

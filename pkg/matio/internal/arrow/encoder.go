@@ -20,7 +20,7 @@ type encoder struct {
 	out    io.Writer
 	file   bool
 	schema table.Schema
-	ipc    *arrowipc.Writer // made with the first record batch, which settles the types
+	ipc    *arrowipc.Writer // made with the first record batch, which decides the types
 	body   arrowipc.Body
 
 	capacity, rows int
@@ -103,7 +103,7 @@ func (e *encoder) gather(m blas64.General, lo, hi int) {
 	})
 }
 
-// start settles the schema. whole says that the rows so far are all there will be.
+// start decides the schema. whole says that the rows so far are all there will be.
 func (e *encoder) start(whole bool) (err error) {
 	fields, carried := make([]arrow.Field, len(e.schema.Columns)), e.carried
 	for i, column := range e.schema.Columns {
@@ -153,7 +153,7 @@ func (e *encoder) Flush() error {
 	return e.ipc.WriteBatch(rows, &e.body)
 }
 
-// writeDictionaries writes those that have changed. A stream replaces them as it
+// writeDictionaries writes the dictionaries that have changed. A stream replaces them as it
 // goes; a file cannot, so it gets their union at its end.
 func (e *encoder) writeDictionaries() error {
 	id := -1

@@ -29,7 +29,7 @@ type rowRange struct {
 	number int // of row lo in the table, from 1
 }
 
-// An loader turns columns of record batches into a Batch.
+// A loader turns columns of record batches into a table.Batch.
 type loader struct {
 	schema    *arrow.Schema
 	locations []location
@@ -41,7 +41,7 @@ type loader struct {
 	hasLists bool  // some features are elements of lists
 
 	workers      parallel.Local[workspace]
-	dictionaries sync.Map // by column, the latest arrowUnpacked
+	dictionaries sync.Map // by column, the latest unpackedDictionary
 }
 
 type workspace struct {
@@ -116,7 +116,7 @@ func (l *loader) loadCarried(rows rowRange) (vectors []table.Cells, err error) {
 	return vectors, nil
 }
 
-// loadColumn loads the column that a field is in. Of a list, that is all its elements.
+// loadColumn loads the column that a field is in. For a list, it returns all the elements.
 func (l *loader) loadColumn(rows rowRange, field int, scratch *arrowipc.Scratch) (c *cells, err error) {
 	defer func() {
 		if err != nil {
@@ -235,7 +235,8 @@ func (l *loader) loadTile(w *workspace, rows rowRange, left, right int) error {
 				return err
 			}
 		}
-		if c != nil && c.dataType.ID() == arrow.FLOAT64 && c.null == nil && place.size == 0 && l.missing.Numbers == nil {
+		if c != nil && c.dataType.ID() == arrow.FLOAT64 && c.null == nil &&
+			place.size == 0 && l.missing.Numbers == nil {
 			w.lines[k] = arrow.GetData[float64](c.data)
 			continue
 		}
@@ -267,7 +268,7 @@ func resize[T any](buffer []T, n int) []T { return slices.Grow(buffer[:0], n)[:n
 func (l *loader) markMissing(line []float64, dataType arrow.DataType, c *cells) {
 	numeric := isNumber(dataType)
 	for _, na := range l.missing.Numbers {
-		if !numeric && math.IsInf(na, 0) { // there it stands for any other text
+		if !numeric && math.IsInf(na, 0) { // in a column of text, an infinity marks a cell that is not a number
 			continue
 		}
 		if rounded := roundToType(na, dataType); rounded-rounded == 0 {
@@ -289,12 +290,13 @@ func (l *loader) markMissing(line []float64, dataType arrow.DataType, c *cells) 
 	}
 }
 
-// badCell returns the error for a cell that arrowCells.numbers made infinite.
+// badCell returns the error for a cell that cells.numbers made infinite.
 func (l *loader) badCell(rows rowRange, row, field int, x float64) error {
 	placed := &table.Error{Line: rows.number + row, Column: l.plan.Names[field]}
 	switch dataType := valueType(l.locations[field].dataType); {
 	case isNumber(dataType):
-		placed.Err = fmt.Errorf("the value is %v, which is not finite; mend it, or make it a missing cell with --na-values=%[1]v", x)
+		placed.Err = fmt.Errorf("the value is %v, which is not finite; "+
+			"correct it, or make it a missing cell with --na-values=%[1]v", x)
 	case isString(dataType):
 		c, err := l.loadColumn(rows, field, nil)
 		if err != nil {
@@ -302,7 +304,8 @@ func (l *loader) badCell(rows rowRange, row, field int, x float64) error {
 		}
 		placed.Err = celltext.NotANumber(c.AppendText(nil, row))
 	default:
-		placed.Err = fmt.Errorf("the Arrow type %s cannot be a feature; leave the column out of --fields, or cast it to a number", dataType.Name())
+		placed.Err = fmt.Errorf("the Arrow type %s cannot be a feature; "+
+			"leave the column out of --fields, or cast it to a number", dataType.Name())
 	}
 	return placed
 }

@@ -21,7 +21,7 @@ import (
 
 // Keys of our metadata. Nothing but the choice of a header and a role depends on them.
 const (
-	// noHeaderKey holds the digest of made-up names, so renaming a column ends it.
+	// noHeaderKey marks names as made up. It holds their digest, so renaming a column cancels it.
 	noHeaderKey = "tylerkit.no_header"
 	// numbersKey marks a column of strings that CSV would show as numbers.
 	numbersKey = "tylerkit.numbers"
@@ -30,28 +30,28 @@ const (
 const (
 	// batchValues is about how many values are read or written at a time.
 	batchValues = 4 << 20 / 8
-	// maxGrowth is how many bytes are allocated for each byte of input, on
-	// the word of its metadata, before they are seen to be there.
+	// maxGrowth limits what is allocated because the metadata claims
+	// so many values: at most this many bytes for each byte of input.
 	maxGrowth = 16
 )
 
-// An source cuts record batches of any size into batches of rows.
+// A source cuts record batches of any size into batches of rows.
 type source struct {
 	ipc       *arrowipc.Reader
 	fields    []table.Field
 	locations []location // by field
 	noHeader  bool
 	loader    loader
-	// room, if set, gives the memory for the features of so many rows.
+	// allocate, if set, gives the memory for the features of so many rows.
 	allocate func(rows int) []float64
 
 	record    *arrowipc.Batch
 	position  int // in record
 	delivered int
-	total     int // rows that the input is believed to have; -1 until asked
+	total     int // the estimated rows of the whole input; -1 until asked
 }
 
-// An location says where a field is in the Arrow schema.
+// A location says where a field is in the Arrow schema.
 type location struct {
 	column   int
 	element  int            // in a fixed-size list,
@@ -100,9 +100,11 @@ func (s *source) listFields(chosen bool) error {
 			continue
 		}
 		values := valueType(column.Type)
-		f := table.Field{Name: column.Name, Numeric: isNumber(values) || isString(values) && column.Metadata.FindKey(numbersKey) >= 0}
+		numbersAsText := isString(values) && column.Metadata.FindKey(numbersKey) >= 0
+		f := table.Field{Name: column.Name, Numeric: isNumber(values) || numbersAsText}
 		if _, nested := values.(arrow.NestedType); nested {
-			f.Unreadable = fmt.Errorf("the Arrow type %s is nested, and is not supported; flatten the column, or leave it out by naming the features with --fields", values.Name())
+			f.Unreadable = fmt.Errorf("the Arrow type %s is nested, and is not supported; "+
+				"flatten the column, or leave it out by naming the features with --fields", values.Name())
 			if chosen && table.CarriedByName(f.Name) { // under that name it could not be left out
 				f.Name = "nested " + f.Name
 			}
@@ -126,7 +128,7 @@ func numberList(t arrow.DataType) (size int, element arrow.DataType) {
 	return 0, nil
 }
 
-// checkWidth believes very long lists only once a row of them has arrived.
+// checkWidth accepts very long lists only once a row of them has arrived, since each element costs memory.
 func (s *source) checkWidth(schema *arrow.Schema) error {
 	const harmless = 1 << 14
 	elements := 0
@@ -135,14 +137,16 @@ func (s *source) checkWidth(schema *arrow.Schema) error {
 		elements += size
 	}
 	if elements > arrowipc.MaxColumns {
-		return fmt.Errorf("the Arrow lists have %d elements a row, and the limit is %d columns; if rows and columns are swapped, transpose the table", elements, arrowipc.MaxColumns)
+		return fmt.Errorf("the Arrow lists have %d elements a row, and the limit is %d columns; "+
+			"if rows and columns are swapped, transpose the table", elements, arrowipc.MaxColumns)
 	}
 	if elements <= harmless {
 		return nil
 	}
 	err := s.advance()
 	if errors.Is(err, io.EOF) || err == nil && maxGrowth*s.record.StoredSize() < int64(elements) {
-		return fmt.Errorf("the Arrow lists claim %d elements a row, and no such row follows; check the step that wrote it, or write it uncompressed", elements)
+		return fmt.Errorf("the Arrow lists claim %d elements a row, and no such row follows; "+
+			"check the step that wrote it, or write it uncompressed", elements)
 	}
 	return err
 }
@@ -200,8 +204,9 @@ func (s *source) Next(plan *table.Plan) (*table.Batch, bool, error) {
 func (s *source) nextRows(features int) int {
 	left, width := s.record.Rows-s.position, s.loader.width
 	rows := max(min(batchValues/width, 1<<16), min(512, 8*batchValues/width), 8) &^ 7
-	// Parts of a compressed column cost a copy of it all.
-	direct := s.allocate != nil && s.record.Compressed() && s.position == 0 && 8*int64(left)*int64(features) <= maxGrowth*s.record.StoredSize()
+	// Reading a compressed column in parts needs a copy of all of it, so read it whole where that is safe.
+	direct := s.allocate != nil && s.record.Compressed() && s.position == 0 &&
+		8*int64(left)*int64(features) <= maxGrowth*s.record.StoredSize()
 	if direct || left <= rows+rows/4 {
 		return left
 	}
@@ -219,7 +224,7 @@ func (s *source) RowsLeft() int {
 	return max(left, s.total-s.delivered)
 }
 
-// plausibleRows caps a claim of rows by the bytes that are there to hold them.
+// plausibleRows caps a claimed number of rows by what size bytes of input could hold.
 func (s *source) plausibleRows(rows, size int64) int {
 	return int(max(0, min(rows, maxGrowth*size/8/int64(max(1, s.loader.width)))))
 }

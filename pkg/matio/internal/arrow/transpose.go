@@ -24,7 +24,8 @@ func transposeLines(dst []float64, stride int, lines [][]float64) bool {
 
 func transposeEight(dst []float64, stride int, lines *[8][]float64) (sum float64) {
 	n := len(lines[0])
-	a, b, c, d, e, f, g, h := lines[0], lines[1][:n], lines[2][:n], lines[3][:n], lines[4][:n], lines[5][:n], lines[6][:n], lines[7][:n]
+	a, b, c, d := lines[0], lines[1][:n], lines[2][:n], lines[3][:n]
+	e, f, g, h := lines[4][:n], lines[5][:n], lines[6][:n], lines[7][:n]
 	for i := range a {
 		x0, x1, x2, x3, x4, x5, x6, x7 := a[i], b[i], c[i], d[i], e[i], f[i], g[i], h[i]
 		out := (*[8]float64)(dst[i*stride : i*stride+8])

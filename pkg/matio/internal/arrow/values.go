@@ -125,7 +125,8 @@ func appendValue(dst, value []byte, dataType arrow.DataType) []byte {
 	case *arrow.Float64Type:
 		return celltext.AppendFloat(dst, decodeFloat(value))
 	case *arrow.Float32Type, *arrow.Float16Type:
-		short, _ := strconv.ParseFloat(strconv.FormatFloat(decodeFloat(value), 'g', -1, 32), 64) // 0.1, not 0.10000000149
+		// Write the shortest form of the narrow type: 0.1, not 0.10000000149.
+		short, _ := strconv.ParseFloat(strconv.FormatFloat(decodeFloat(value), 'g', -1, 32), 64)
 		return celltext.AppendFloat(dst, short)
 	case arrow.DecimalType:
 		return appendDecimal(dst, value, int(t.GetScale()))
@@ -145,7 +146,8 @@ func appendValue(dst, value []byte, dataType arrow.DataType) []byte {
 	case *arrow.MonthIntervalType:
 		return fmt.Appendf(dst, "P%dM", decodeSigned(value))
 	case *arrow.DayTimeIntervalType:
-		return appendSeconds(fmt.Appendf(dst, "P%dDT", decodeSigned(value[:4])), decodeSigned(value[4:]), arrow.Millisecond)
+		dst = fmt.Appendf(dst, "P%dDT", decodeSigned(value[:4]))
+		return appendSeconds(dst, decodeSigned(value[4:]), arrow.Millisecond)
 	case *arrow.MonthDayNanoIntervalType:
 		dst = fmt.Appendf(dst, "P%dM%dDT", decodeSigned(value[:4]), decodeSigned(value[4:8]))
 		return appendSeconds(dst, decodeSigned(value[8:]), arrow.Nanosecond)
@@ -167,7 +169,7 @@ func appendSeconds(dst []byte, ticks int64, unit arrow.TimeUnit) []byte {
 }
 
 // numbers sets dst to the cells as features: NaN where they are missing, and
-// +Inf where they are no numbers.
+// +Inf where they are not numbers.
 func (c *cells) numbers(dst []float64) {
 	switch c.dataType.ID() {
 	case arrow.FLOAT64:

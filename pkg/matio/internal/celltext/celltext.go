@@ -1,3 +1,5 @@
+// Package celltext reads and writes the text of a single cell: numbers in their
+// many spellings, and missing values. It serves every format whose cells may be text.
 package celltext
 
 import (
@@ -9,13 +11,19 @@ import (
 	"golang.org/x/text/encoding/charmap"
 )
 
+// NotANumber returns the error for a word in a feature.
 func NotANumber(text []byte) error {
-	return fmt.Errorf("%s is not a number; mend the cell, count it as missing with --na-values and --na, or carry the column with --keep", Quote(text))
+	return fmt.Errorf("%s is not a number; "+
+		"correct the cell, count it as missing with --na-values and --na, or carry the column with --keep", Quote(text))
 }
 
+// IsBlank reports whether char is a space or a tab.
 func IsBlank(char byte) bool { return char == ' ' || char == '\t' }
+
+// IsDigit reports whether char is an ASCII digit.
 func IsDigit(char byte) bool { return char-'0' < 10 }
 
+// TrimBlanks removes the spaces and tabs around text.
 func TrimBlanks(text []byte) []byte {
 	for len(text) > 0 && IsBlank(text[0]) {
 		text = text[1:]
@@ -26,7 +34,7 @@ func TrimBlanks(text []byte) []byte {
 	return text
 }
 
-// IsOneOf compares in any letter case.
+// IsOneOf reports whether text is one of the words, in any letter case.
 func IsOneOf(text []byte, words ...string) bool {
 	for _, word := range words {
 		if len(text) == len(word) && bytes.EqualFold(text, []byte(word)) {
@@ -44,7 +52,7 @@ func nextRune(text []byte) (char rune, size int) {
 	return char, size
 }
 
-// AppendUTF8 appends text, and reports whether some of it was Windows-1252.
+// AppendUTF8 appends text as UTF-8. Invalid bytes are read as Windows-1252, and it reports whether there were any.
 func AppendUTF8(dst, text []byte) (_ []byte, legacy bool) {
 	if utf8.Valid(text) {
 		return append(dst, text...), false
@@ -56,7 +64,7 @@ func AppendUTF8(dst, text []byte) (_ []byte, legacy bool) {
 	return dst, true
 }
 
-// Quote returns the start of text, fit for a message of one line.
+// Quote returns the start of text in quotes, for a message of one line.
 func Quote(text []byte) string {
 	const shown = 40
 	decoded, _ := AppendUTF8(nil, text[:min(len(text), 4*shown+4)])

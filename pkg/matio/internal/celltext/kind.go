@@ -5,9 +5,10 @@ import (
 	"slices"
 )
 
-// A Tally counts the cells of a column.
+// A Tally counts the numbers and the words in a column.
 type Tally struct{ Numbers, Words int }
 
+// Add counts a cell.
 func (t *Tally) Add(kind Kind) {
 	switch kind {
 	case Number:
@@ -17,27 +18,33 @@ func (t *Tally) Add(kind Kind) {
 	}
 }
 
+// IsNumeric reports whether the column has at least as many numbers as words.
 func (t Tally) IsNumeric() bool { return t.Numbers >= t.Words }
 
+// IsUsualMissing reports whether text is how common programs write a missing value.
 func IsUsualMissing(text []byte) bool {
 	return IsOneOf(text, "", "na", "nan", "n/a", "null", "none", "missing", "<na>", "#n/a", "#na", `\n`,
 		"-nan", "+nan", "nan(ind)", "-nan(ind)", "1.#qnan", "-1.#qnan", "1.#ind", "-1.#ind")
 }
 
+// IsInfinity reports whether text spells an infinity of either sign.
 func IsInfinity(text []byte) bool {
 	return IsOneOf(bytes.TrimLeft(text, "+-"), "inf", "infinity", "∞", "1.#inf")
 }
 
+// IsSpreadsheetError reports whether text is the result of a failed formula.
 func IsSpreadsheetError(text []byte) bool {
-	return IsOneOf(text, "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#spill!", "#calc!", "#error!", "#wert!", "#nv")
+	return IsOneOf(text, "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!",
+		"#spill!", "#calc!", "#error!", "#wert!", "#nv")
 }
 
-// MissingValues are those of Options.NAValues, and the usual ones.
+// MissingValues are the user's spellings of a missing cell. The usual ones always count too.
 type MissingValues struct {
 	Words   []string
-	Numbers []float64
+	Numbers []float64 // the values of those Words that are numbers
 }
 
+// NewMissingValues parses the values of --na-values.
 func NewMissingValues(values []string) (m MissingValues) {
 	for _, value := range values {
 		m.Words = append(m.Words, string(TrimBlanks([]byte(value))))
@@ -48,7 +55,7 @@ func NewMissingValues(values []string) (m MissingValues) {
 	return m
 }
 
-// Has takes text without blanks around it.
+// Has reports whether text, which has no blanks around it, spells a missing cell.
 func (m MissingValues) Has(text []byte) bool {
 	return IsUsualMissing(text) || slices.ContainsFunc(m.Words, func(word string) bool { return word == string(text) })
 }
@@ -56,13 +63,15 @@ func (m MissingValues) Has(text []byte) bool {
 // A Kind is what a cell looks like.
 type Kind uint8
 
+// The kinds of cell.
 const (
 	Empty Kind = iota
 	Missing
-	Number // or what stands where a computation failed
+	Number // also an infinity or a spreadsheet error, which stand in for numbers
 	Word
 )
 
+// KindOf classifies a cell, with either decimal mark.
 func (m MissingValues) KindOf(text []byte) Kind {
 	if text = TrimBlanks(text); len(text) == 0 {
 		return Empty

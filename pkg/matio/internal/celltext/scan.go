@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	maxDigits = 19 // that always fit a uint64
-	maxPower  = 80 // of ten, in the table
+	maxDigits = 19 // this many decimal digits always fit a uint64
+	maxPower  = 80 // the largest power of ten in binaryPowers
 )
 
 var (
@@ -51,7 +51,7 @@ func ScanNumber(text []byte, start int, mark byte) (x float64, end int) {
 			}
 			word := binary.LittleEndian.Uint64(text[end:]) ^ 0x3030303030303030
 			others := (word + 0x7676767676767676 | word) & 0x8080808080808080
-			if others == 0 { // a fixed step lets the processor read on before this is known
+			if others == 0 { // a fixed step of eight lets the processor read ahead
 				mantissa, end = 1e8*mantissa+joinDigits(word), end+8
 				continue
 			}
@@ -112,7 +112,7 @@ func leadingZeros(digits []byte) (count int) {
 func scanExponent(text []byte, start int) (exponent, end int) {
 	first, sign := start+1, 1
 	if first < len(text) && (text[first] == '-' || text[first] == '+') {
-		first, sign = first+1, ','-int(text[first]) // the comma stands between the signs
+		first, sign = first+1, ','-int(text[first]) // in ASCII, ',' lies between '+' and '-'
 	}
 	for end = first; end < len(text) && IsDigit(text[end]); end++ {
 		exponent = min(10*exponent+int(text[end]-'0'), 1e8)
@@ -151,7 +151,7 @@ func fillBinaryPowers() {
 }
 
 // scale returns mantissa·10^power by the first step of the Eisel-Lemire method.
-// It gives up where the product is too near the middle of two floats to call.
+// It gives up where the product is too near the midpoint of two floats to round safely.
 func scale(mantissa uint64, power int) (float64, bool) {
 	if mantissa == 0 || power < -maxPower || power > maxPower {
 		return 0, mantissa == 0

@@ -7,8 +7,8 @@ import (
 	"unicode/utf8"
 )
 
-// ParseFloat reads a finite number in any spelling that a feature may have. It
-// tries the other decimal mark too, as carried cells keep theirs from stage to stage.
+// ParseFloat reads a finite number in any spelling that a feature may have. It tries
+// both decimal marks, since carried cells keep their original mark through a pipeline.
 func ParseFloat(text []byte, decimalComma bool) (float64, bool) {
 	first, second := byte('.'), byte(',')
 	if decimalComma {
@@ -24,8 +24,8 @@ func ParseFloat(text []byte, decimalComma bool) (float64, bool) {
 	return x, true
 }
 
-// ReadNumber reads all of text as a number with this decimal mark, or with none
-// for 0. One that is too large is infinite.
+// ReadNumber reads all of text as a number with this decimal mark. A mark of 0
+// allows no fraction. A number that is too large for a float64 is infinite.
 func ReadNumber(text []byte, mark byte) (float64, bool) {
 	text = TrimBlanks(text)
 	if x, end := ScanNumber(text, 0, mark); end == len(text) {
@@ -86,7 +86,7 @@ func foldToASCII(dst, text []byte) ([]byte, bool) {
 			char = ' '
 		case unicode.Is(unicode.Sc, char):
 			char = '$'
-		case unicode.Is(unicode.Cf, char): // marks of no width
+		case unicode.Is(unicode.Cf, char): // invisible formatting characters
 			continue
 		default:
 			return nil, false
@@ -96,11 +96,12 @@ func foldToASCII(dst, text []byte) ([]byte, bool) {
 	return dst, true
 }
 
-// stripAffixes takes off one sign, in any of its places, and a currency or
-// percent sign. The latter gives a power of ten.
+// stripAffixes removes one sign, whether leading, trailing or a pair of parentheses,
+// and a currency or percent sign. A percent sign gives the power of ten -2.
 func stripAffixes(text []byte) (_ []byte, sign float64, power int) {
 	strip := func(before, after string) bool {
-		if len(text) <= len(before)+len(after) || string(text[:len(before)]) != before || string(text[len(text)-len(after):]) != after {
+		if len(text) <= len(before)+len(after) ||
+			string(text[:len(before)]) != before || string(text[len(text)-len(after):]) != after {
 			return false
 		}
 		text = TrimBlanks(text[len(before) : len(text)-len(after)])

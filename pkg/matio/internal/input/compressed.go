@@ -54,7 +54,8 @@ func (c *countingReader) Read(p []byte) (n int, err error) {
 // decompress removes one layer of compression.
 func (in *Input) decompress(name string) error {
 	if in.layers == maxLayers {
-		return fmt.Errorf("the input is compressed more than %d times over; unpack it with %s -d first", maxLayers, name)
+		return fmt.Errorf("the input is compressed more than %d times over; unpack it with %s -d first",
+			maxLayers, name)
 	}
 	d := &decompressor{name: name, packed: &countingReader{Reader: in.Reader}, outermost: in.packed}
 	if d.outermost == nil {
@@ -65,7 +66,8 @@ func (in *Input) decompress(name string) error {
 		d.unpacked, err = gzip.NewReader(d.packed)
 	} else {
 		// Without concurrency it starts no goroutine, and need not be closed.
-		d.unpacked, err = zstd.NewReader(d.packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow))
+		d.unpacked, err = zstd.NewReader(d.packed,
+			zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow))
 	}
 	if err != nil {
 		return d.explain(err)
@@ -77,7 +79,8 @@ func (in *Input) decompress(name string) error {
 func (d *decompressor) Read(p []byte) (int, error) {
 	n, err := d.unpacked.Read(p)
 	if d.size += int64(n); d.size > freeExpansion+maxExpansion*d.outermost.size {
-		return 0, fmt.Errorf("the %s data unpack to more than 1 GiB plus %d times their size; if that is right, pipe them through %[1]s -dc", d.name, maxExpansion)
+		return 0, fmt.Errorf("the %s data unpack to more than 1 GiB plus %d times their size; "+
+			"if that is right, pipe them through %[1]s -dc", d.name, maxExpansion)
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
 		err = d.explain(err)
@@ -85,7 +88,7 @@ func (d *decompressor) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// explain does not wrap: no caller may take a cut for the end of the data.
+// explain rewords an error. It does not wrap it, so that no caller mistakes cut data for io.EOF.
 func (d *decompressor) explain(err error) error {
 	switch {
 	case d.packed.err != nil && !errors.Is(d.packed.err, io.EOF):
@@ -93,7 +96,8 @@ func (d *decompressor) explain(err error) error {
 	case errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF):
 		return fmt.Errorf("the %s data are cut short; copy or make the file again", d.name)
 	case errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return fmt.Errorf("the zstd data need a window of more than %d MiB; pipe them through zstd -dc --long=31", maxZstdWindow>>20)
+		return fmt.Errorf("the zstd data need a window of more than %d MiB; pipe them through zstd -dc --long=31",
+			maxZstdWindow>>20)
 	}
 	return fmt.Errorf("the %s data are damaged (%s); copy or make the file again", d.name, err.Error())
 }

@@ -20,7 +20,7 @@ import (
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
-// RandomTable returns rows of normal numbers, with -1 digits for all of them.
+// RandomTable returns CSV of normally distributed numbers. With digits of -1 they are written in full.
 func RandomTable(rows, columns, digits int, dated bool) []byte {
 	rng := rand.New(rand.NewPCG(3, 4))
 	var text []byte
@@ -43,6 +43,7 @@ func RandomTable(rows, columns, digits int, dated bool) []byte {
 	return text
 }
 
+// Schema returns columns with the roles that their names give them.
 func Schema(names ...string) (s matio.Schema) {
 	for _, name := range names {
 		role := matio.Feature
@@ -65,6 +66,7 @@ type Result struct {
 	Err     error
 }
 
+// ReadFrom reads a whole table, or up to its first error.
 func ReadFrom(r io.Reader, opts matio.Options) (got Result) {
 	reader, err := matio.NewReader(r, opts)
 	if err != nil {
@@ -137,11 +139,13 @@ func (r Result) Message() string {
 	return r.Err.Error()
 }
 
+// Same reports whether two reads gave the same table and notes, or the same error.
 func (r Result) Same(other Result) bool {
 	if r.Err != nil || other.Err != nil {
 		return r.Message() == other.Message()
 	}
-	return r.Names() == other.Names() && r.Rows() == other.Rows() && slices.Equal(r.Lines, other.Lines) && slices.Equal(r.Starts, other.Starts) &&
+	return r.Names() == other.Names() && r.Rows() == other.Rows() &&
+		slices.Equal(r.Lines, other.Lines) && slices.Equal(r.Starts, other.Starts) &&
 		slices.Equal(slices.Sorted(slices.Values(r.Notes)), slices.Sorted(slices.Values(other.Notes)))
 }
 
@@ -182,6 +186,7 @@ type Case struct {
 	Note, Err   string
 }
 
+// Check runs each case as a subtest.
 func Check(t *testing.T, cases []Case) {
 	t.Helper()
 	for _, c := range cases {
@@ -204,6 +209,7 @@ func Check(t *testing.T, cases []Case) {
 	}
 }
 
+// Contains reports whether message has the parts, which are separated by "…", in order.
 func Contains(message, parts string) bool {
 	for part := range strings.SplitSeq(parts, "…") {
 		var found bool
@@ -214,6 +220,7 @@ func Contains(message, parts string) bool {
 	return true
 }
 
+// Write returns the batches in a format.
 func Write(t testing.TB, format matio.Format, schema matio.Schema, batches ...*matio.Batch) string {
 	t.Helper()
 	var out bytes.Buffer
@@ -239,6 +246,7 @@ const PlantLog = `time,site,temp,flow,label
 2024-03-02T02:30,Zürich,12,861,0
 `
 
+// Compress packs text with "gzip" or "zstd".
 func Compress(t testing.TB, name, text string) string {
 	t.Helper()
 	var out bytes.Buffer

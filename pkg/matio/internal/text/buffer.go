@@ -19,14 +19,14 @@ const (
 type lineBuffer struct {
 	*input.Input
 	store    []byte
-	data     []byte // the end of what store holds
+	data     []byte // the unconsumed part of store
 	complete int    // bytes of data that are whole lines
 	line     int    // the number of data's first line
 	consumed int64
 	afterCR  bool  // an LF that comes next is part of a line end already consumed
 	err      error // why no more will come
 
-	// A goroutine reads all but plain files ahead. That lets a wait end early.
+	// Unless the input is a plain file, a goroutine reads ahead, so that a wait can time out.
 	chunks chan chunk
 	spare  chan []byte
 	stop   chan struct{}
@@ -40,7 +40,8 @@ type chunk struct {
 func newLineBuffer(s *input.Input) *lineBuffer {
 	in := &lineBuffer{Input: s, line: 1}
 	if s.Size == 0 {
-		in.chunks, in.spare, in.stop = make(chan chunk, chunksAhead), make(chan []byte, chunksAhead+2), make(chan struct{})
+		in.chunks, in.spare = make(chan chunk, chunksAhead), make(chan []byte, chunksAhead+2)
+		in.stop = make(chan struct{})
 		go in.readAhead()
 	}
 	return in
@@ -76,7 +77,7 @@ func (in *lineBuffer) close() {
 	default:
 		close(in.stop)
 	}
-	// The caller may use a file again. A pipe's last read cannot be waited for.
+	// Wait for the goroutine, since the caller may use a file again. On a pipe its read may never end.
 	if !in.Live {
 		for range in.chunks {
 			continue
@@ -96,7 +97,7 @@ func (in *lineBuffer) consume(size, count int) {
 	in.line, in.consumed = in.line+count, in.consumed+int64(size)
 }
 
-// fill takes in what needs no waiting for, until it holds size bytes.
+// fill reads until it holds size bytes, but does not wait for a live pipe.
 func (in *lineBuffer) fill(size int) {
 	for in.err == nil && len(in.data) < size && (!in.Live || len(in.chunks) > 0) {
 		if in.chunks == nil {
@@ -126,7 +127,7 @@ func (in *lineBuffer) await(timeout <-chan time.Time) bool {
 	return in.complete > before
 }
 
-// timeout returns a timeout for await. Files are always waited for.
+// timeout returns a timeout for await. It is nil for a file, which is always waited for.
 func (in *lineBuffer) timeout(d time.Duration) <-chan time.Time {
 	if !in.Live {
 		return nil
@@ -150,7 +151,7 @@ func (in *lineBuffer) room(size int) []byte {
 	if need > cap(in.data) {
 		if need > len(in.store) {
 			size := max(need+need/8, 2*len(in.store))
-			if size > 2*chunkSize { // bulk text, so spare it the steps to a whole block
+			if size > 2*chunkSize { // the input is large, so grow to a whole block at once
 				size = max(size, blockSize+2*chunkSize)
 			}
 			in.store = make([]byte, size)
@@ -181,7 +182,7 @@ func (in *lineBuffer) arrived(n int, err error) {
 	}
 }
 
-// A sampleSize bounds the text that is looked at to settle something.
+// A sampleSize bounds the text from which the layout or the decimal mark is detected.
 type sampleSize struct{ lines, bytes, minLines int }
 
 const largestSample = 4 << 20 // bytes, unless a few lines take more

@@ -65,7 +65,8 @@ func namedCharset(name string) (encoding.Encoding, error) {
 	}
 	charset, err := htmlindex.Get(label)
 	if err != nil || charset == encoding.Replacement {
-		return nil, fmt.Errorf("--encoding: %q is not known; use a name such as utf-8, utf-16le, windows-1251 or shift_jis", name)
+		return nil, fmt.Errorf("--encoding: %q is not known; "+
+			"use a name such as utf-8, utf-16le, windows-1251 or shift_jis", name)
 	}
 	return charset, nil
 }

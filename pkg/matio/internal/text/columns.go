@@ -20,7 +20,7 @@ const (
 	longWait  = time.Second // where more rows may well change the answer
 )
 
-// enoughRows of numbers make a sample that need not grow.
+// enoughRows is how many rows with numbers a sample needs; with fewer it grows.
 const enoughRows = 8
 
 // A layout is what the first lines say about the table.
@@ -32,12 +32,12 @@ type layout struct {
 	startsWithKey bool // rows start with a date or a number
 	nonUTF8Line   int  // the line of a header in Windows-1252, or 0
 	notes         []string
-	// The data start after this much of the sample.
+	// The data start after this many bytes and lines of the sample.
 	headSize, headLines int
 
 	rows, numberRows int  // of data in the sample
 	untyped          bool // a column has only missing cells
-	ready            bool // the lines are enough to go on with
+	ready            bool // reading can start without waiting for more lines
 }
 
 func tallyColumns(rows []sampleRow, width int) []celltext.Tally {
@@ -52,9 +52,9 @@ func tallyColumns(rows []sampleRow, width int) []celltext.Tally {
 	return tallies
 }
 
-// detectLayout looks at a sample of fixed size, so that the answer does not
-// depend on how the text arrives. Only when a pipe pauses does it go by fewer
-// rows, and it then marks the fields of text as provisional.
+// detectLayout looks at a sample of fixed size, so that the answer does not depend
+// on how the text arrives. Only when a pipe pauses does it use fewer rows, and it
+// then marks the fields as provisional.
 func detectLayout(in *lineBuffer, opts table.Options) (*layout, error) {
 	var timeout <-chan time.Time
 	for size, paused := firstSample, false; ; {
@@ -66,16 +66,18 @@ func detectLayout(in *lineBuffer, opts table.Options) (*layout, error) {
 		}
 		found, err := describeSample(text, in.line, opts)
 		larger, mayGrow := size.larger()
+		incomplete := errors.Is(err, errOpenQuote) || errors.Is(err, errNoTable)
 		switch {
 		case ended && !errors.Is(in.err, io.EOF) && (err != nil || found.rows == 0):
 			return nil, in.err
-		case full && mayGrow && (err == nil && found.wantsMore(len(text)) || errors.Is(err, errOpenQuote) || errors.Is(err, errNoTable)):
+		case full && mayGrow && (incomplete || err == nil && found.wantsMore(len(text))):
 			size = larger
 		case full && errors.Is(err, errNoTable):
-			return nil, fmt.Errorf("the first %d lines are all comments or blank; pass over them with --skip", countLines(text))
+			return nil, fmt.Errorf("the first %d lines are all comments or blank; skip them with --skip",
+				countLines(text))
 		case full || ended:
 			return found, err
-		case err == nil && !found.ready || errors.Is(err, errNoTable) || errors.Is(err, errOpenQuote):
+		case incomplete || err == nil && !found.ready:
 			timeout, paused = nil, false
 			in.await(nil)
 		case paused && err != nil:
@@ -100,7 +102,7 @@ func (t *layout) wantsMore(size int) bool {
 
 var errNoTable = errors.New("the input is empty, or has only blank and comment lines; check the step that wrote it")
 
-// describeSample works on text whose first line has the number line.
+// describeSample finds the layout of text, which starts at this line of the input.
 func describeSample(text []byte, line int, opts table.Options) (*layout, error) {
 	var t *sample
 	if opts.Delimiter != 0 {
@@ -208,13 +210,15 @@ func (t *layout) describeRows(h *heading, header table.Header) {
 	}
 	first := &data[0]
 	t.startsWithKey = first.cells[0].kind == celltext.Number || startsWithDigit(first.cells[0].text)
-	t.padded = len(first.cells) > 1 && !slices.ContainsFunc(first.cells[1:], func(c cell) bool {
-		return !c.quoted && len(c.text) > 0 && len(celltext.TrimBlanks(c.text)) == len(c.text)
-	}) && slices.ContainsFunc(first.cells, func(c cell) bool { return !c.quoted && len(celltext.TrimBlanks(c.text)) < len(c.text) })
+	isPadded := func(c cell) bool { return !c.quoted && len(celltext.TrimBlanks(c.text)) < len(c.text) }
+	lacksPadding := func(c cell) bool { return !c.quoted && len(c.text) > 0 && !isPadded(c) }
+	t.padded = len(first.cells) > 1 && slices.ContainsFunc(first.cells, isPadded) &&
+		!slices.ContainsFunc(first.cells[1:], lacksPadding)
 	switch {
 	case t.numberRows == 0: // these may still be titles, names and units
-		t.ready = len(first.cells) == len(t.fields) && first.count(celltext.Word) < len(first.cells) && !looksLikeUnits(first) ||
-			len(first.cells) == len(t.fields) && len(t.fields) > 1 && !looksLikeUnits(first) && h.separator != blanks
+		hasMissingCell := first.count(celltext.Word) < len(first.cells)
+		clearlySeparated := len(t.fields) > 1 && h.separator != blanks
+		t.ready = len(first.cells) == len(t.fields) && !looksLikeUnits(first) && (hasMissingCell || clearlySeparated)
 	case t.rows == 1 && t.noHeader && header == table.HeaderAuto: // this may still be the header
 		t.ready = !countsFromZero(first.cells) && !slices.ContainsFunc(first.cells, func(c cell) bool {
 			return c.quoted || c.kind != celltext.Number && !isDate(c)

@@ -12,7 +12,7 @@ import (
 // decimalEvidence is what the features of some rows say about the decimal mark.
 type decimalEvidence struct {
 	mark byte // of the first number that can be read with only one of the two
-	// doubtful is the first number that can be read with both, such as 1,234.
+	// ambiguous is the first number that can be read with both, such as 1,234.
 	ambiguous      []byte
 	column         int
 	integerColumns map[int]bool // columns that have a number with no mark
@@ -82,14 +82,16 @@ func (s *source) guessDecimalMark(e decimalEvidence) error {
 	if p.mark = '.'; bytes.ContainsRune(e.ambiguous, ',') {
 		p.mark = ','
 	}
-	// Beside 982, 1.359 may well be a whole number too. Rows so far had no mark.
+	// In a column that has 982, 1.359 may well mean 1359. Any rows already read had only whole numbers.
 	european, amongWholes := p.separator == ';', e.integerColumns[e.column] || s.rows > 0
 	switch {
 	case p.mark == ',' && !european, p.mark == '.' && european && amongWholes:
 		return &table.Error{Line: s.in.line, Column: p.names[e.column], Err: fmt.Errorf(
-			"the %c in %s may mark decimals or thousands; name the decimal mark with --decimal . or --decimal ,", p.mark, celltext.Quote(e.ambiguous))}
+			"the %c in %s may mark decimals or thousands; name the decimal mark with --decimal . or --decimal ,",
+			p.mark, celltext.Quote(e.ambiguous))}
 	case e.ambiguous != nil && (european || p.separator == '\t' && amongWholes):
-		s.pending = append(s.pending, fmt.Sprintf("the %c in %s is read as the decimal mark; if it marks thousands, use --decimal %c",
+		s.pending = append(s.pending, fmt.Sprintf(
+			"the %c in %s is read as the decimal mark; if it marks thousands, use --decimal %c",
 			p.mark, celltext.Quote(e.ambiguous), otherMark(p.mark)))
 	}
 	return nil

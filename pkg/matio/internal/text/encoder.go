@@ -18,7 +18,7 @@ const (
 	bytesPerCell    = 21      // as much as most floats take
 )
 
-// A encoder writes CSV or TSV.
+// An encoder writes CSV or TSV.
 type encoder struct {
 	w                 io.Writer
 	separator         byte
@@ -35,7 +35,8 @@ func NewEncoder(w io.Writer, format formats.Format, schema table.Schema) table.E
 	if format == formats.TSV {
 		separator = '\t'
 	}
-	e := &encoder{w: w, separator: separator, columns: schema.Columns, pieces: make([][]byte, piecesPerWorker*runtime.GOMAXPROCS(0))}
+	e := &encoder{w: w, separator: separator, columns: schema.Columns}
+	e.pieces = make([][]byte, piecesPerWorker*runtime.GOMAXPROCS(0))
 	// Other separators are quoted too, so that the real one is recognised.
 	for _, char := range []byte("\"\r\n\t,;|") {
 		e.forcesQuotes[char] = true
@@ -72,8 +73,15 @@ func (e *encoder) needsQuotes(cell []byte, column int) bool {
 	if len(cell) == 0 {
 		return false
 	}
-	if celltext.IsBlank(cell[0]) || celltext.IsBlank(cell[len(cell)-1]) || len(e.columns) == 1 && slices.Contains(cell, ' ') ||
-		column == 0 && !celltext.IsDigit(cell[0]) && (cell[0] == '\x1a' || separator(e.separator).commentMark(cell) > 0 || isTotal(cell)) {
+	if celltext.IsBlank(cell[0]) || celltext.IsBlank(cell[len(cell)-1]) {
+		return true // it would be taken for padding
+	}
+	if len(e.columns) == 1 && slices.Contains(cell, ' ') {
+		return true // it would be taken for several columns
+	}
+	// A line that starts with the end-of-file mark of DOS, a comment mark or "Total" might be skipped.
+	if column == 0 && !celltext.IsDigit(cell[0]) &&
+		(cell[0] == '\x1a' || separator(e.separator).commentMark(cell) > 0 || isTotal(cell)) {
 		return true
 	}
 	for _, char := range cell {
@@ -93,7 +101,7 @@ func (e *encoder) protectEmptyRow(text []byte, start int) []byte {
 	return text
 }
 
-// protectFirstRow writes the 0 of a first row 0,1,2 as 0.0, lest the row be taken
+// protectFirstRow writes the 0 of a first row 0,1,2 as 0.0, so that the row is not taken
 // for the names that pandas gives.
 func (e *encoder) protectFirstRow(text []byte) []byte {
 	cells, _, _ := separator(e.separator).split(nil, text, 0)

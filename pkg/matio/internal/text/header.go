@@ -15,7 +15,7 @@ import (
 // A heading is what stands above the data. docs/formats.md states its rules.
 type heading struct {
 	*sample
-	firstLine int         // the number of the sample's
+	firstLine int         // the line number at which the sample starts
 	rows      []sampleRow // of the sample, without comments
 	numeric   []bool      // by column, as far as can be told before the header is known
 
@@ -62,16 +62,17 @@ func (h *heading) fits(row *sampleRow) bool {
 }
 
 // firstWithNumbers returns the first row of the table that has a number, or -1.
-// It passes over settings such as "Rate,100" if a row of names follows them.
+// It skips settings such as "Rate,100" if a row of names follows them.
 func (h *heading) firstWithNumbers() int {
 	first, afterNames := -1, false
 	for i := range h.rows {
 		row := &h.rows[i]
+		likeSetting := len(row.cells) > 0 && row.cells[0].kind == celltext.Word && !isDate(row.cells[0])
 		switch {
 		case row.numbers == 0 && len(row.cells) >= h.width-1:
 			afterNames = afterNames || first >= 0 && row.count(celltext.Word) > max(1, h.width/2)
 		case row.numbers == 0 || !h.fits(row):
-		case afterNames && (row.cells[0].kind != celltext.Word || isDate(row.cells[0]) || row.filled() > h.rows[first].filled()):
+		case afterNames && (!likeSetting || row.filled() > h.rows[first].filled()):
 			return i
 		case afterNames:
 			return first
@@ -79,7 +80,7 @@ func (h *heading) firstWithNumbers() int {
 			first = i
 			fallthrough
 		default:
-			if row.cells[0].kind != celltext.Word || isDate(row.cells[0]) || row.numbers > max(1, h.width/2-1) {
+			if !likeSetting || row.numbers > max(1, h.width/2-1) {
 				return first
 			}
 		}
@@ -87,12 +88,12 @@ func (h *heading) firstWithNumbers() int {
 	return first
 }
 
-// findNames looks at and above the first row with a number.
+// findNames looks for the header above the first row with a number, then in that row, and then in the comments.
 func (h *heading) findNames(first int, header table.Header) error {
-	best, bestMerit := -1, 0.0
+	best, bestScore := -1, 0.0
 	for i := range first {
-		if merit := h.headerScore(i, first); merit > bestMerit {
-			best, bestMerit = i, merit
+		if score := h.headerScore(i, first); score > bestScore {
+			best, bestScore = i, score
 		}
 	}
 	if best >= 0 && !h.isTitleOver(best, first) {
@@ -111,7 +112,8 @@ func (h *heading) findNames(first int, header table.Header) error {
 	}
 	// Rows above that may be data are left to the parser, which names their faults.
 	for h.data = first; h.data > 0; h.data-- {
-		if row := &h.rows[h.data-1]; row.err == nil && row.count(celltext.Word) > row.numbers && (!h.fits(row) || row.filled() < 2) {
+		row := &h.rows[h.data-1]
+		if row.err == nil && row.count(celltext.Word) > row.numbers && (!h.fits(row) || row.filled() < 2) {
 			break
 		}
 	}
@@ -123,42 +125,56 @@ func (h *heading) findNames(first int, header table.Header) error {
 	if h.names = h.namesInComment(); h.names == nil && header == table.HeaderPresent {
 		h.names, h.data = &h.rows[h.data], h.data+1
 	} else if h.names == nil && h.data > 0 {
-		h.note(&h.rows[h.data-1], "is skipped as a title, and the table has no header; if it holds the names, check the separator (-d)")
+		h.note(&h.rows[h.data-1], "is skipped as a title, and the table has no header; "+
+			"if it holds the names, check the separator (-d)")
 	}
 	return nil
 }
 
-// headerScore is above 0 for a row that may be the header, and larger for
-// one that is full, of distinct cells, and not of units.
+// headerScore rates row i as the header of the data that start at row first. It is 0 for a row that
+// cannot be the header, and higher for one with many distinct cells that are not units.
 func (h *heading) headerScore(i, first int) float64 {
 	row, data := &h.rows[i], &h.rows[first]
-	short := len(row.cells) == h.width-1 && (h.width > 2 || data.cells[0].quoted || data.filled() < h.width)
-	if !h.fits(row) && !short && (len(row.cells) != data.filled() || len(row.cells) >= h.width) {
+	// R writes no name above its row names, and rows of data may end with a separator.
+	oneShort := len(row.cells) == h.width-1 && (h.width > 2 || data.cells[0].quoted || data.filled() < h.width)
+	coversFilledCells := len(row.cells) == data.filled() && len(row.cells) < h.width
+	if !h.fits(row) && !oneShort && !coversFilledCells {
 		return 0
 	}
-	distinct, overNumbers, known, quoted := map[string]bool{}, false, false, true
+	distinct := map[string]bool{}
+	wordOverNumbers, hasKnownName, allQuoted := false, false, true
 	for j, c := range row.cells[:row.filled()] {
 		if c.kind != celltext.Empty {
-			distinct[string(c.text)] = true
+			distinct[string(c.text)], allQuoted = true, allQuoted && c.quoted
 		}
-		overNumbers = overNumbers || c.kind == celltext.Word && (h.numeric[j] || data.cells[j].kind == celltext.Number || short && h.numeric[j+1])
-		known, quoted = known || c.kind == celltext.Word && table.CarriedByName(c.name()), quoted && (c.quoted || c.kind == celltext.Empty)
+		if c.kind == celltext.Word {
+			overNumbers := h.numeric[j] || data.cells[j].kind == celltext.Number || oneShort && h.numeric[j+1]
+			wordOverNumbers = wordOverNumbers || overNumbers
+			hasKnownName = hasKnownName || table.CarriedByName(c.name())
+		}
 	}
-	if !overNumbers && (i > 0 || !known && (!quoted || len(distinct) == 0)) || row.numbers > row.count(celltext.Word) && !short || row.numbers > 0 && h.fits(row) ||
-		h.width > 2 && row.filled() == 1 && row.cells[0].kind == celltext.Word && data.filled() > 1 && !known {
+	// Words above a column of words may be data. Only in the very first row
+	// is a name such as "time", or quotes around every cell, evidence enough.
+	looksLikeNames := wordOverNumbers || i == 0 && (hasKnownName || allQuoted && len(distinct) > 0)
+	// Numbers are allowed only in a row whose width shows that it is not data.
+	looksLikeData := row.numbers > 0 && h.fits(row) || row.numbers > row.count(celltext.Word) && !oneShort
+	// A title is one word at the start of an otherwise empty row.
+	looksLikeTitle := h.width > 2 && row.filled() == 1 && row.cells[0].kind == celltext.Word &&
+		data.filled() > 1 && !hasKnownName
+	if !looksLikeNames || looksLikeData || looksLikeTitle {
 		return 0
 	}
-	merit := 1 + float64(len(distinct))/float64(h.width)
-	if known {
-		merit += 0.5
+	score := 1 + float64(len(distinct))/float64(h.width)
+	if hasKnownName {
+		score += 0.5
 	}
-	if row.end < h.rows[i+1].start { // a title stands apart
-		merit -= 0.3
+	if row.end < h.rows[i+1].start { // a blank line or a comment follows, as after a title
+		score -= 0.3
 	}
 	if i > 0 && looksLikeUnits(row) {
-		merit -= 0.9
+		score -= 0.9
 	}
-	return merit
+	return score
 }
 
 // isTitleOver reports whether row i, which is not full, is only a title over
@@ -172,8 +188,8 @@ func (h *heading) isTitleOver(i, first int) bool {
 	return isNames && h.rows[first].cells[0].kind != celltext.Number
 }
 
-// alignNames settles a header that is one field short: either the rows end with
-// a separator or, as R writes them, they start with a name.
+// alignNames handles a header that is one field short: either the rows end with
+// a separator or, as R writes them, they start with a row name.
 func (h *heading) alignNames(first int) error {
 	if len(h.names.cells) != h.width-1 {
 		return nil
@@ -193,7 +209,8 @@ func (h *heading) alignNames(first int) error {
 		return h.mismatch(h.names, &h.rows[first])
 	}
 	if h.rowNames = true; !start.quoted {
-		h.note(h.names, "is one name short, so the first column is carried as row names, as in R; if it is not, add the missing name")
+		h.note(h.names, "is one name short, so the first column is carried as row names, as in R; "+
+			"if it is not, add the missing name")
 	}
 	return nil
 }
@@ -208,7 +225,9 @@ func countsRows(rows []sampleRow) bool {
 }
 
 func (h *heading) mismatch(names, row *sampleRow) error {
-	return h.errorAt(row, "the row has %s, cut at %v, but the header has %d; mend one of them, name the separator with -d or the decimal mark with --decimal, or pass over a title with --skip %d",
+	return h.errorAt(row, "the row has %s, split at %v, but the header has %d; "+
+		"correct one of them, name the separator with -d or the decimal mark with --decimal, "+
+		"or skip a title with --skip %d",
 		words.Count(len(row.cells), "field"), h.separator, len(names.cells), h.lineOf(names))
 }
 
@@ -224,9 +243,7 @@ func (h *heading) namesInComment() (names *sampleRow) {
 		}
 		for _, s := range []separator{h.separator, ',', blanks} {
 			row := h.cutComment(comment, s)
-			if row.filled() != h.rows[h.data].filled() && row.filled() != h.width || row.numbers >= row.count(celltext.Word) ||
-				isSettingName(row.cells[0]) || h.width == 1 && bytes.ContainsAny(celltext.TrimBlanks(row.cells[0].text), " `") ||
-				s != h.separator && h.separator != blanks && !slices.ContainsFunc(row.cells, func(c cell) bool { return table.CarriedByName(c.name()) }) {
+			if !h.mayBeNames(&row, s) {
 				continue
 			}
 			if names == nil || !looksLikeUnits(&row) {
@@ -236,6 +253,20 @@ func (h *heading) namesInComment() (names *sampleRow) {
 		}
 	}
 	return names
+}
+
+// mayBeNames reports whether a comment that was split at s may hold the names of the columns.
+func (h *heading) mayBeNames(row *sampleRow, s separator) bool {
+	onePerColumn := row.filled() == h.rows[h.data].filled() || row.filled() == h.width
+	if !onePerColumn || row.numbers >= row.count(celltext.Word) || isSettingName(row.cells[0]) {
+		return false
+	}
+	if h.width == 1 && bytes.ContainsAny(celltext.TrimBlanks(row.cells[0].text), " `") {
+		return false // a sentence or a code fence
+	}
+	// Any sentence can be split at some other separator, so that needs a name such as "time" as evidence.
+	return s == h.separator || h.separator == blanks ||
+		slices.ContainsFunc(row.cells, func(c cell) bool { return table.CarriedByName(c.name()) })
 }
 
 // checkSkipped looks for data among the lines above the table.
@@ -249,11 +280,13 @@ func (h *heading) checkSkipped() error {
 			break
 		}
 		if row.comment != nil {
-			if row = h.cutComment(row, h.separator); h.names != nil && h.names.comment == nil || !h.fits(&row) || isSettingName(row.cells[0]) {
+			row = h.cutComment(row, h.separator)
+			if h.names != nil && h.names.comment == nil || !h.fits(&row) || isSettingName(row.cells[0]) {
 				continue
 			}
 		} else if row.numbers > 1 && row.count(celltext.Word) == 0 {
-			return h.errorAt(&row, "a row of numbers stands above the header; put each table in a file of its own, or pass over the start with --skip %d", h.lineOf(&h.rows[h.data-1])-1)
+			return h.errorAt(&row, "a row of numbers stands above the header; "+
+				"put each table in a file of its own, or skip the start with --skip %d", h.lineOf(&h.rows[h.data-1])-1)
 		} else if row.err != nil && !errors.Is(row.err, errBadQuote) {
 			return &table.Error{Line: h.lineOf(&row), Err: row.err}
 		}

@@ -10,7 +10,8 @@ import (
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
-// hasNumbersAsNames judges the first row with a number, if no header is above it.
+// hasNumbersAsNames reports whether the first row with a number is the header, when
+// none stands above it. docs/formats.md has a table of the cases.
 func (h *heading) hasNumbersAsNames(first int) (bool, error) {
 	row, below := &h.rows[first], h.rows[first+1:]
 	if len(below) == 0 || !h.fits(&below[0]) {
@@ -21,7 +22,9 @@ func (h *heading) hasNumbersAsNames(first int) (bool, error) {
 		under := below[0].cells[j]
 		switch {
 		case c.kind != celltext.Word:
-		case isIndexName(c), h.numeric[j] && table.CarriedByName(c.name()), isDate(under) && !bytes.ContainsAny(c.text, "0123456789"):
+		case isIndexName(c), h.numeric[j] && table.CarriedByName(c.name()):
+			return true, nil
+		case isDate(under) && !bytes.ContainsAny(c.text, "0123456789"):
 			return true, nil
 		case h.numeric[j]:
 			wordsOverNumbers[string(c.text)] = true
@@ -32,19 +35,22 @@ func (h *heading) hasNumbersAsNames(first int) (bool, error) {
 	}
 	lead := slices.IndexFunc(row.cells, func(c cell) bool { return c.kind == celltext.Number })
 	counts := countsFromZero(row.cells[lead:row.filled()])
+	emptyCorner := lead == 1 && row.cells[0].kind == celltext.Empty
 	switch {
-	case lead == 1 && row.cells[0].kind == celltext.Empty && (counts || !h.numeric[0] || below[0].cells[0].name() == "0" && isAscending(row)):
+	case emptyCorner && (counts || !h.numeric[0] || below[0].cells[0].name() == "0" && isAscending(row)):
 		return true, nil // an index, as pandas writes it
 	case counts && row.numbers > 1 && !slices.ContainsFunc(row.cells[:lead], isDate):
 		if !slices.ContainsFunc(below, func(r sampleRow) bool { return countFractions(&r) > 0 }) {
-			return false, h.errorAt(row, "the row 0, 1, … may be data, or the names that pandas gives; say which with --header or --no-header")
+			return false, h.errorAt(row, "the row 0, 1, … may be data, or the names that pandas gives; "+
+				"say which with --header or --no-header")
 		}
 		h.note(row, "is 0, 1, … and is read as names; if it is data, use --no-header")
 		return true, nil
 	case len(wordsOverNumbers) > row.numbers:
 		h.note(row, "has both words and numbers, and is read as names; if it is data, use --no-header")
 		return true, nil
-	case countQuotedNumbers(row) == row.numbers && !slices.ContainsFunc(below, func(r sampleRow) bool { return countQuotedNumbers(&r) > 0 }):
+	case countQuotedNumbers(row) == row.numbers &&
+		!slices.ContainsFunc(below, func(r sampleRow) bool { return countQuotedNumbers(&r) > 0 }):
 		h.note(row, "is read as data, though only it has quotes; if it holds names, use --header")
 	case len(wordsOverNumbers) == 0 && (row.numbers+lead > 2 || counts) && isAscending(row) && len(below) > 1 &&
 		!slices.ContainsFunc(below, func(r sampleRow) bool { return countFractions(&r) < row.numbers }):
@@ -53,8 +59,8 @@ func (h *heading) hasNumbersAsNames(first int) (bool, error) {
 	return false, nil
 }
 
-// isQuotedOverPlain reports whether quotes set a row's numbers apart from those
-// under it, and are not just there to protect a comma.
+// isQuotedOverPlain reports whether a row's numbers are quoted and those under it are
+// not, unless the quotes are only there to protect a separator in a number.
 func (h *heading) isQuotedOverPlain(row, under *sampleRow) bool {
 	plain, point := false, false
 	for _, c := range under.cells {
@@ -78,7 +84,7 @@ func (h *heading) isQuotedOverPlain(row, under *sampleRow) bool {
 // isSettingName recognises the start of a comment such as "rows: 5".
 func isSettingName(c cell) bool { return strings.HasSuffix(c.name(), ":") }
 
-// isIndexName recognises the names of carried columns that no text is likely to hold.
+// isIndexName recognises the names of carried columns that are unlikely to occur as data.
 func isIndexName(c cell) bool {
 	return strings.HasPrefix(c.name(), "_") || slices.Contains(table.IndexNames, strings.ToLower(c.name()))
 }

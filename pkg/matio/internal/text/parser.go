@@ -23,8 +23,8 @@ type parser struct {
 	mark     byte // the decimal mark, or 0 while no number has had one
 	names    []string
 	features int
-	// slots holds for each field its place among the features, or else notRead,
-	// or else firstCarried less its place among the carried columns.
+	// slots says where each field goes: k for feature k, firstCarried-k for
+	// carried column k, and notRead for a field that is dropped.
 	slots []int32
 }
 
@@ -41,7 +41,7 @@ func (p *parser) setPlan(plan *table.Plan) {
 	}
 }
 
-// A notice is something about a line that is worth a note, the first time.
+// A notice is something unusual about a line. The first line of each kind gets a note.
 type notice int
 
 const (
@@ -60,8 +60,9 @@ var noticeTexts = [noticeKinds]string{
 	onlySeparators: "has only separators and is skipped, as are any like it; write a row of missing cells with NA",
 	commentedRow:   "holds numbers but is skipped as a comment, as are any like it",
 	skippedTotal:   "is skipped as a row of totals, as are any like it",
-	keptTotal:      "looks like a row of totals, but is read as data; if it is none, delete it",
-	nonUTF8:        "is not UTF-8, and such text is read as Windows-1252; if that garbles it, name the encoding with --encoding",
+	keptTotal:      "looks like a row of totals, but is read as data; if it is not data, delete it",
+	nonUTF8: "is not UTF-8, and such text is read as Windows-1252; " +
+		"if that garbles it, name the encoding with --encoding",
 }
 
 // A piece is a run of lines that one worker parses. Its lines count from 1.
@@ -69,14 +70,14 @@ type piece struct {
 	text    []byte
 	isFirst bool // no row comes before it
 	maxRows int
-	values  []float64 // room for the features of that many
+	values  []float64 // room for the features of maxRows rows
 	carried []table.TextCells
 
-	rows, size, lines int // as far as it came
+	rows, size, lines int // parsed so far
 	lineMap           table.LineMap
 	gaps              bool
 	noticeLines       [noticeKinds]int // the first line of each kind, or 0
-	err               error            // at the row after those
+	err               error            // in the row after those parsed
 	column            string
 	scratch           []cell
 }
@@ -114,7 +115,7 @@ func (p *parser) parse(w *piece) {
 	}
 }
 
-// skipsLine reports whether the next line is no row of data.
+// skipsLine reports whether the next line is not a row of data.
 func (p *parser) skipsLine(w *piece) bool {
 	start := p.separator.skipPadding(w.text, w.size)
 	if p.separator.isEmptyRow(w.text, start) {
@@ -128,8 +129,11 @@ func (p *parser) skipsLine(w *piece) bool {
 	if mark := p.separator.commentMark(w.text[start:]); mark > 0 {
 		line := w.text[start+mark : lineEnd(w.text, start)+1]
 		w.scratch, _, _ = p.separator.split(w.scratch[:0], line, 0)
-		hasNumber := slices.ContainsFunc(w.scratch, func(c cell) bool { return p.missing.KindOf(c.text) == celltext.Number })
-		if !p.startsWithKey && !p.fields[0].Numeric && !celltext.IsBlank(line[0]) && len(w.scratch) >= len(p.slots) && (hasNumber || len(p.slots) > 1) {
+		isNumber := func(c cell) bool { return p.missing.KindOf(c.text) == celltext.Number }
+		hasNumber := slices.ContainsFunc(w.scratch, isNumber)
+		startsWithText := !p.startsWithKey && !p.fields[0].Numeric
+		fillsRow := len(w.scratch) >= len(p.slots) && (hasNumber || len(p.slots) > 1)
+		if startsWithText && fillsRow && !celltext.IsBlank(line[0]) {
 			return false // a name such as #12
 		}
 		if hasNumber && (len(w.scratch) >= len(p.slots) || !celltext.IsBlank(line[0])) {
@@ -141,7 +145,7 @@ func (p *parser) skipsLine(w *piece) bool {
 	if initial == '"' {
 		initial = w.text[start+1]
 	}
-	if !strings.ContainsRune("tsgam", rune(initial|0x20)) { // of the words of isTotal
+	if !strings.ContainsRune("tsgam", rune(initial|0x20)) { // the initials of the words in isTotal
 		return false
 	}
 	c, _, err := p.separator.cut(w.text, start)
@@ -156,7 +160,7 @@ func (p *parser) skipsLine(w *piece) bool {
 	return false
 }
 
-// errRagged is put into words by fail.
+// errRagged marks a row with the wrong number of fields; fail replaces it with a full message.
 var errRagged = errors.New("ragged")
 
 // parseRow reads the next row, and returns where the one after it starts.
@@ -231,20 +235,24 @@ func (p *parser) badCell(w *piece, text []byte, overflows bool) error {
 	_, withComma := celltext.ReadNumber(text, ',')
 	switch {
 	case overflows || celltext.IsInfinity(text):
-		return fmt.Errorf("%s is not a finite number; mend the cell, or count it as missing with --na-values and --na", celltext.Quote(text))
+		return fmt.Errorf("%s is not a finite number; "+
+			"correct the cell, or count it as missing with --na-values and --na", celltext.Quote(text))
 	case (withPoint || withComma) && p.mark == 0:
 		return errNoMark
 	case withPoint || withComma:
-		return fmt.Errorf("%s is not a number with the decimal mark %q; spell all numbers alike, or use --decimal %c", celltext.Quote(text), string(rune(p.mark)), otherMark(p.mark))
+		return fmt.Errorf("%s is not a number with the decimal mark %q; spell all numbers alike, or use --decimal %c",
+			celltext.Quote(text), string(rune(p.mark)), otherMark(p.mark))
 	case !p.noHeader && slices.Contains(p.names, string(text)):
-		return fmt.Errorf("%s repeats the header; join files without their later headers (tail -n +2)", celltext.Quote(text))
+		return fmt.Errorf("%s repeats the header; join files without their later headers (tail -n +2)",
+			celltext.Quote(text))
 	case p.noHeader && w.rows == 0 && w.isFirst:
-		return fmt.Errorf("%s is not a number; mend the cell, or if this row holds names, use --header", celltext.Quote(text))
+		return fmt.Errorf("%s is not a number; correct the cell, or if this row holds names, use --header",
+			celltext.Quote(text))
 	}
 	return celltext.NotANumber(text)
 }
 
-// fail ends a piece at a row. A fault of the row's shape comes before one of a cell.
+// fail ends a piece at a bad row. A wrong number of fields is reported in preference to a bad cell.
 func (p *parser) fail(w *piece, cellErr error) {
 	for k := range w.carried {
 		w.carried[k].Bounds = w.carried[k].Bounds[:w.rows+1]
@@ -255,7 +263,8 @@ func (p *parser) fail(w *piece, cellErr error) {
 	case next-w.size > maxRowSize:
 		err = errLongRow
 	case len(cells) < len(p.slots):
-		err = fmt.Errorf("the row has %s, but the table has %d; mend or delete the row, or name the separator with -d", words.Count(len(cells), "field"), len(p.slots))
+		err = fmt.Errorf("the row has %s, but the table has %d; "+
+			"correct or delete the row, or name the separator with -d", words.Count(len(cells), "field"), len(p.slots))
 	case slices.ContainsFunc(extra, func(c cell) bool { return len(bytes.Trim(c.text, " \t")) > 0 }):
 		remedy := "put quotes around text that holds the separator, or name the separator with -d"
 		if p.separator == ',' && len(p.slots) == 1 {

@@ -41,9 +41,9 @@ type sample struct {
 	separator separator
 	missing   celltext.MissingValues
 	rows      []sampleRow
-	// width is the commonest among rows with a number, or else among all.
+	// width is the commonest number of cells among rows with a number, or else among all rows.
 	width      int
-	numberRows int // of that width
+	numberRows int // rows of that width with a number
 	fitting    int // rows of that width
 }
 
@@ -136,13 +136,13 @@ func (t *sample) rowsWithWords(chars string) (rows int) {
 	return rows
 }
 
-// score is larger for the likelier of two separators.
+// score is lexicographically larger for the likelier of two separators.
 func (t *sample) score() []int {
 	return []int{min(t.width, 2), min(t.numberRows, 1), 2*t.fitting - t.rowsWithWords("\t;|")}
 }
 
-// chooseSeparator returns the sample under the separator that cuts the most rows
-// alike, and into numbers.
+// chooseSeparator returns the sample as split by the separator that gives the most
+// rows of equal width, and with numbers in them.
 func chooseSeparator(text []byte, decimal byte, missing celltext.MissingValues) *sample {
 	var best, ofOneColumn *sample
 	for _, s := range []separator{'\t', ';', ',', '|'} {
@@ -174,11 +174,18 @@ func chooseSeparator(text []byte, decimal byte, missing celltext.MissingValues) 
 	return newSample(text, ',', missing)
 }
 
+// hasQuotedNumber reports whether quotes protect some number, as they must where the comma is both
+// separator and decimal mark. Plain digits in the first column do not count: R quotes its row names.
 func (t *sample) hasQuotedNumber() bool {
-	return slices.ContainsFunc(t.rows, func(row sampleRow) bool {
-		return len(row.cells) > 1 && slices.ContainsFunc(row.cells[1:], func(c cell) bool { return c.quoted && c.kind == celltext.Number }) ||
-			len(row.cells) > 1 && row.cells[0].quoted && row.cells[0].kind == celltext.Number && len(bytes.Trim(row.cells[0].text, "0123456789")) > 0
-	})
+	for _, row := range t.rows {
+		for j, c := range row.cells {
+			isRowName := j == 0 && len(bytes.Trim(c.text, "0123456789")) == 0
+			if len(row.cells) > 1 && c.quoted && c.kind == celltext.Number && !isRowName {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // mayBeBlanks reports whether the separator may really be a decimal mark, or
@@ -187,7 +194,8 @@ func (t *sample) mayBeBlanks() bool {
 	return t.numberRows == 0 || t.separator == '\t' && t.fitting < len(t.rows) || t.rowsWithWords(" ") > 0
 }
 
-// beatsAsBlanks holds blanks to a higher standard, since text is full of them.
+// beatsAsBlanks reports whether t, which is split at blanks, is likelier than other, which
+// may be nil. Blanks need stronger evidence than other separators, since text is full of them.
 func (t *sample) beatsAsBlanks(other *sample) bool {
 	switch {
 	case t.width < 2 || t.numberRows == 0:
@@ -201,5 +209,6 @@ func (t *sample) beatsAsBlanks(other *sample) bool {
 	case other.separator == '\t' && t.width > other.width:
 		return t.fitting >= other.fitting && t.rowsWithWords("") == 0
 	}
-	return t.fitting > other.fitting || t.fitting == other.fitting && t.rowsWithWords("") == 0 && other.rowsWithWords(" ") > 0
+	return t.fitting > other.fitting ||
+		t.fitting == other.fitting && t.rowsWithWords("") == 0 && other.rowsWithWords(" ") > 0
 }

@@ -49,8 +49,10 @@ func Open(s *input.Input, opts table.Options) (table.Source, error) {
 		return nil, err
 	}
 	switch d := opts.Delimiter; {
-	case d < 0 || d >= utf8.RuneSelf || d == '"' || isLineEnd(byte(d)) || celltext.IsDigit(byte(d)) || slices.Contains([]rune(".+-eE"), d):
-		return nil, fmt.Errorf("-d: %q cannot be the separator; give an ASCII character that is no quote and no part of a number", d)
+	case d < 0 || d >= utf8.RuneSelf || d == '"' || isLineEnd(byte(d)) ||
+		celltext.IsDigit(byte(d)) || slices.Contains([]rune(".+-eE"), d):
+		return nil, fmt.Errorf("-d: %q cannot be the separator; "+
+			"give an ASCII character that is not a quote or part of a number", d)
 	case opts.Decimal != 0 && opts.Decimal != '.' && opts.Decimal != ',':
 		return nil, fmt.Errorf("--decimal: %q cannot be the decimal mark; give . or ,", opts.Decimal)
 	}
@@ -65,19 +67,22 @@ func Open(s *input.Input, opts table.Options) (table.Source, error) {
 		return nil, err
 	}
 	in.consume(found.headSize, found.headLines)
-	t := &source{in: in, parser: &parser{layout: found, missing: opts.Missing, mark: byte(opts.Decimal)}, pending: found.notes}
+	t := &source{in: in, pending: found.notes}
+	t.parser = &parser{layout: found, missing: opts.Missing, mark: byte(opts.Decimal)}
 	t.noticeLines[nonUTF8] = found.nonUTF8Line
 	return t, nil
 }
 
-// skipPreface passes over the lines of Options.Skip and over Excel's "sep=;",
-// and refuses what is no table.
+// skipPreface skips the lines of Options.Skip and Excel's "sep=;",
+// and refuses what is not a table.
 func skipPreface(in *lineBuffer, opts *table.Options) error {
 	for in.complete > 0 || in.await(nil) {
 		text := in.lines()
 		end := lineEnd(text, 0)
 		line := bytes.Trim(text[:end], `"`)
-		if in.line > opts.Skip && len(line) == len("sep=;") && celltext.IsOneOf(line[:4], "sep=") && bytes.ContainsAny(line[4:], ",;|\t :^~") {
+		namesSeparator := len(line) == len("sep=;") && celltext.IsOneOf(line[:4], "sep=") &&
+			bytes.ContainsAny(line[4:], ",;|\t :^~")
+		if in.line > opts.Skip && namesSeparator {
 			if opts.Delimiter == 0 {
 				opts.Delimiter = rune(line[4])
 			}
@@ -87,7 +92,8 @@ func skipPreface(in *lineBuffer, opts *table.Options) error {
 		in.consume(skipLineEnd(text, end), 1)
 	}
 	if errors.Is(in.err, io.EOF) && opts.Skip > 0 && in.line > 1 {
-		return fmt.Errorf("--skip %d leaves nothing of the input's %s; skip fewer", opts.Skip, words.Count(in.line-1, "line"))
+		return fmt.Errorf("--skip %d leaves nothing of the input's %s; "+
+			"skip fewer", opts.Skip, words.Count(in.line-1, "line"))
 	}
 	return nil
 }
@@ -119,10 +125,11 @@ func (s *source) SetAllocator(room func(rows int) []float64) { s.allocate = room
 
 func (s *source) Notes() (notes []diag.Note) {
 	for {
-		// Blank rows at the end of a table were no data, so these wait for a later row.
+		// Empty rows at the end of a table are harmless, so their notes wait until a later row is read.
 		first := noNotice
 		for r, line := range s.noticeLines {
-			if line > 0 && (line < s.lastLine || notice(r) > onlySeparators) && (first == noNotice || line < s.noticeLines[first]) {
+			due := line > 0 && (line < s.lastLine || notice(r) > onlySeparators)
+			if due && (first == noNotice || line < s.noticeLines[first]) {
 				first = notice(r)
 			}
 		}
@@ -239,7 +246,7 @@ func (s *source) cutPieces(text []byte, carried int) (pieces []piece, values []f
 	}
 	pieces = s.pieces[:count]
 	parallel.For(count, func(_, k int) {
-		// A row takes a byte for each field. One more may be begun, and fail.
+		// A row takes at least a byte for each field. The extra row is for one that is begun, and fails.
 		w := &pieces[k]
 		w.maxRows = min(countLines(w.text), len(w.text)/len(s.parser.slots)+1)
 	})

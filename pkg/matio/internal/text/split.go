@@ -17,11 +17,15 @@ const (
 )
 
 var (
-	errWideRow   = fmt.Errorf("the row has more than %d fields, which is the limit; check the separator (-d) and the line ends", maxColumns)
-	errLongRow   = fmt.Errorf("the row is longer than %d MiB, which is the limit; check the line ends, or use Arrow", maxRowSize>>20)
-	errLongCell  = fmt.Errorf("a field is longer than %d MiB, which is the limit; check the separator (-d), and look for a quote that is never closed", maxCellSize>>20)
+	errWideRow = fmt.Errorf("the row has more than %d fields, which is the limit; "+
+		"check the separator (-d) and the line ends", maxColumns)
+	errLongRow = fmt.Errorf("the row is longer than %d MiB, which is the limit; check the line ends, or use Arrow",
+		maxRowSize>>20)
+	errLongCell = fmt.Errorf("a field is longer than %d MiB, which is the limit; "+
+		"check the separator (-d), and look for a quote that is never closed", maxCellSize>>20)
 	errOpenQuote = errors.New(`a quote is never closed; close it, or if the file is cut short, make it again`)
-	errBadQuote  = errors.New(`a quote is not closed at the end of a field; close it, and write a quote inside a field as ""`)
+	errBadQuote  = errors.New(`a quote is not closed at the end of a field; ` +
+		`close it, and write a quote inside a field as ""`)
 )
 
 // A separator cuts lines into cells. All text given to it ends with a line end.
@@ -44,7 +48,7 @@ func (s separator) String() string {
 type cell struct {
 	text   []byte // without the quotes around it
 	quoted bool
-	escape byte // what stands before each quote in text, if there is one
+	escape byte // the character that escapes quotes in text, or 0
 	kind   celltext.Kind
 }
 
@@ -57,8 +61,8 @@ func (c cell) appendTo(dst []byte) (_ []byte, legacy bool) {
 			at = bytes.IndexByte(text, '"')
 		}
 		if at < 0 {
-			dst, mended := celltext.AppendUTF8(dst, text)
-			return dst, legacy || mended
+			dst, converted := celltext.AppendUTF8(dst, text)
+			return dst, legacy || converted
 		}
 		part, rest := text[:at], text[at+1:]
 		if c.escape == '\\' && at > 0 && part[at-1] == '\\' {
@@ -66,16 +70,16 @@ func (c cell) appendTo(dst []byte) (_ []byte, legacy bool) {
 		} else {
 			rest = rest[1:]
 		}
-		var mended bool
-		dst, mended = celltext.AppendUTF8(dst, part)
-		dst, text, legacy = append(dst, '"'), rest, legacy || mended
+		var converted bool
+		dst, converted = celltext.AppendUTF8(dst, part)
+		dst, text, legacy = append(dst, '"'), rest, legacy || converted
 	}
 }
 func isLineEnd(char byte) bool { return char == '\n' || char == '\r' }
 
 // lineEnd returns where the line that holds text[i] ends.
 func lineEnd(text []byte, i int) int {
-	// In stretches, lest a search for one kind of line end run through all the text.
+	// Search in stretches, or looking for a kind of line end that is absent would run through all the text.
 	for ; i < len(text); i += 1024 {
 		stretch := text[i:min(len(text), i+1024)]
 		end := bytes.IndexByte(stretch, '\n')
@@ -201,7 +205,7 @@ func (s separator) split(cells []cell, text []byte, i int) (_ []cell, next int, 
 		if err != nil {
 			return cells, i, err
 		}
-		if cells = append(cells, c); len(cells) > maxColumns+1 { // one may be a trailing separator's
+		if cells = append(cells, c); len(cells) > maxColumns+1 { // a trailing separator adds an empty cell
 			return cells, i, errWideRow
 		}
 		i, last = s.step(text, end)
@@ -241,5 +245,6 @@ func (s separator) commentMark(text []byte) int {
 
 // isTotal reports whether text is what spreadsheets call a row of sums.
 func isTotal(text []byte) bool {
-	return celltext.IsOneOf(celltext.TrimBlanks(bytes.TrimSuffix(text, []byte(":"))), "total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "average", "mean")
+	return celltext.IsOneOf(celltext.TrimBlanks(bytes.TrimSuffix(text, []byte(":"))),
+		"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "average", "mean")
 }

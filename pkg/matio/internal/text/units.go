@@ -12,7 +12,7 @@ import (
 // maxUnitRows may stand between the names and the data.
 const maxUnitRows = 3
 
-// skipUnits passes over the rows of words between the names and row first.
+// skipUnits skips the rows of words between the names and row first.
 func (h *heading) skipUnits(first int) {
 	words := 0
 	for _, row := range h.rows[h.data:first] {
@@ -20,13 +20,14 @@ func (h *heading) skipUnits(first int) {
 	}
 	for afterUnits := false; h.data < first && words <= maxUnitRows; h.data++ {
 		row := &h.rows[h.data]
-		if text := joinCells(row); len(bytes.Trim(text, "-=+:| ")) == 0 && bytes.ContainsAny(text, "-=") && len(text) > 2*len(row.cells) {
-			continue // a rule
+		text := joinCells(row)
+		if len(bytes.Trim(text, "-=+:| ")) == 0 && bytes.ContainsAny(text, "-=") && len(text) > 2*len(row.cells) {
+			continue // a horizontal line, as in Markdown
 		}
 		if !h.isUnits(row, &h.rows[first], afterUnits) {
 			return
 		}
-		h.note(row, "is skipped, as it holds units or more names; if it is data, mend its cells")
+		h.note(row, "is skipped, as it holds units or more names; if it is data, correct its cells")
 		afterUnits = true
 	}
 }
@@ -38,7 +39,8 @@ func joinCells(row *sampleRow) (text []byte) {
 	return text
 }
 
-// isUnits is strict, since the row may also be data with bad cells.
+// isUnits reports whether a row holds units or further names. It is strict,
+// since the row may also be data with bad cells.
 func (h *heading) isUnits(row, data *sampleRow, afterUnits bool) bool {
 	if row.numbers > 0 || row.err != nil || row.filled() > h.width {
 		return false
@@ -74,8 +76,9 @@ func looksLikeUnits(row *sampleRow) bool {
 	return units > 0 && 2*units >= row.count(celltext.Word)
 }
 
-const commonUnits = "- s ms us ns sec min h hr d m mm cm km um nm in ft g kg mg t lb N kN Nm Pa hPa kPa MPa bar mbar psi K C F degC degF deg rad " +
-	"V mV kV A mA W kW MW Wh kWh J kJ Hz kHz MHz rpm l L ml mL m2 m3 ppm ppb dB dBm lx lux Ohm mol pct count counts USD EUR GBP unit units"
+const commonUnits = "- s ms us ns sec min h hr d m mm cm km um nm in ft g kg mg t lb " +
+	"N kN Nm Pa hPa kPa MPa bar mbar psi K C F degC degF deg rad V mV kV A mA W kW MW Wh kWh J kJ " +
+	"Hz kHz MHz rpm l L ml mL m2 m3 ppm ppb dB dBm lx lux Ohm mol pct count counts USD EUR GBP unit units"
 
 // isUnit knows common units, anything in brackets, and short words with such signs as ° and /.
 func isUnit(text []byte) bool {
@@ -91,9 +94,10 @@ func isUnit(text []byte) bool {
 		return bytes.HasPrefix(text, []byte("1/")) && isUnit(text[2:])
 	}
 	decoded, _ := celltext.AppendUTF8(nil, text)
-	return text[0] == '[' || text[0] == '(' || utf8.RuneCount(decoded) <= 8 && bytes.ContainsFunc(decoded, func(char rune) bool {
-		return strings.ContainsRune("°%/^µμ²³Ω℃", char) || unicode.Is(unicode.Sc, char)
-	})
+	return text[0] == '[' || text[0] == '(' ||
+		utf8.RuneCount(decoded) <= 8 && bytes.ContainsFunc(decoded, func(char rune) bool {
+			return strings.ContainsRune("°%/^µμ²³Ω℃", char) || unicode.Is(unicode.Sc, char)
+		})
 }
 
 func startsWithDigit(text []byte) bool { return celltext.CountDigits(celltext.TrimBlanks(text)) > 0 }

@@ -23,7 +23,7 @@ func encode(t testing.TB, charset encoding.Encoding, text string) string {
 	return encoded
 }
 
-// variants are textLog as people save it.
+// variants are matiotest.PlantLog as people save it.
 func variants(t testing.TB) []matiotest.Case {
 	swap := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(matiotest.PlantLog) }
 	header, body, _ := strings.Cut(matiotest.PlantLog, "\n")
