@@ -7,6 +7,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"os"
 	"os/exec"
@@ -14,6 +15,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/tylerkit/tylerkit/internal/testkit"
@@ -60,18 +62,28 @@ func newShell(t *testing.T) shell {
 	return shell{t, t.TempDir()}
 }
 
-// dependOnSources tells go test's cache, which cannot see through a binary, to
-// run the test again when a command's source changes.
+// dependOnSources tells go test's cache, which cannot see through a binary, to run
+// the tests again when a command's source changes. The cache notes each folder that a
+// test lists, with the sizes and times of its files, so listing them all is enough.
 func dependOnSources(t *testing.T) {
-	for _, pattern := range []string{"cmd/*/*", "internal/*/*", "pkg/*/*", "scripts/*", "scripts/*/*"} {
-		names, _ := filepath.Glob(filepath.Join(testkit.Root(), pattern))
-		for _, name := range names {
-			if _, err := os.Stat(name); err != nil {
-				t.Log(err)
-			}
-		}
+	if err := listSources(); err != nil {
+		t.Fatal(err)
 	}
 }
+
+var listSources = sync.OnceValue(func() error {
+	var failures []error
+	for _, top := range []string{"cmd", "internal", "pkg", "scripts", "examples", "go.mod"} {
+		top = filepath.Join(testkit.Root(), top)
+		failures = append(failures, filepath.WalkDir(top, func(_ string, entry fs.DirEntry, err error) error {
+			if err == nil && entry.Name() == "testdata" {
+				return filepath.SkipDir
+			}
+			return err
+		}))
+	}
+	return errors.Join(failures...)
+})
 
 // command prepares a script, whose arguments are $1 and on.
 func (s shell) command(script string, args ...string) *exec.Cmd {

@@ -1,9 +1,13 @@
 // Package testkit finds what some tests need beyond Go: the shared data and
 // outside programs. Where one is missing the test skips and says so, unless
 // TYLERKIT_TEST_ALL is set, as it is in CI, which turns the skip into a failure.
+// The shared data are not part of a clone, so they are required only where their
+// folder exists. The package also seeds the property tests.
 package testkit
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -20,7 +24,11 @@ func Root() string {
 // Shared returns the path of a file in the shared folder beside the checkout.
 func Shared(t testing.TB, name string) string {
 	t.Helper()
-	path := filepath.Join(Root(), "..", "shared", filepath.FromSlash(name))
+	folder := filepath.Join(Root(), "..", "shared")
+	if _, err := os.Stat(folder); errors.Is(err, fs.ErrNotExist) {
+		t.Skip("skipped: needs the folder ../shared, which is not part of a clone")
+	}
+	path := filepath.Join(folder, filepath.FromSlash(name))
 	if _, err := os.Stat(path); err != nil {
 		Missing(t, "../shared/"+name)
 	}
