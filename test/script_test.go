@@ -35,10 +35,15 @@ func near(ts *testscript.TestScript, negated bool, args []string) {
 }
 
 func nearText(got, want string, tolerance float64) bool {
+	return sameText(got, want, func(a, b float64) bool { return math.Abs(a-b) <= tolerance })
+}
+
+// sameText compares two texts exactly, apart from their numbers.
+func sameText(got, want string, sameNumber func(got, want float64) bool) bool {
 	return numberPattern.ReplaceAllString(got, "#") == numberPattern.ReplaceAllString(want, "#") &&
 		slices.EqualFunc(numberPattern.FindAllString(got, -1), numberPattern.FindAllString(want, -1), func(x, y string) bool {
 			a, _ := strconv.ParseFloat(x, 64)
 			b, _ := strconv.ParseFloat(y, 64)
-			return math.Abs(a-b) <= tolerance
+			return sameNumber(a, b)
 		})
 }
