@@ -61,7 +61,8 @@ func command() cli.Command {
 			cli.Func("y-range A:B", "show y from A to B", rangeOf(&o.Y)),
 			cli.PositiveFlag(&d.positive),
 			cli.Func("size WxH", "width and height, in pixels or, for text, characters", d.setSize),
-			cli.Choice(&d.format, "format FORMAT", "png, svg, pdf or text, whatever the name of the output", formats...),
+			cli.Choice(&d.format, "format FORMAT", "png, svg, pdf or text, whatever the name of the output",
+				formats...),
 		},
 		Run: d.run,
 	}
@@ -139,7 +140,8 @@ func (d *drawing) check(c *cli.Context) error {
 		least, most, unit = chart.Size{Width: 30, Height: 10}, 1000, "characters"
 	}
 	if s := d.size; c.Given("size") && (s.Width < least.Width || s.Height < least.Height || max(s.Width, s.Height) > most) {
-		return diag.Usagef("--size for %s is in %s; give from %dx%d to %dx%[5]d", d.format, unit, least.Width, least.Height, most)
+		return diag.Usagef("--size for %s is in %s; give from %dx%d to %dx%[5]d",
+			d.format, unit, least.Width, least.Height, most)
 	}
 	for i, axis := range []chart.AxisOptions{d.options.X, d.options.Y} {
 		if axis.Scale == "log" && axis.Min < axis.Max && axis.Min <= 0 {
@@ -147,7 +149,8 @@ func (d *drawing) check(c *cli.Context) error {
 		}
 	}
 	if d.names != nil && len(d.names) != len(c.Files.Inputs) {
-		return diag.Usagef("%s for %s; give --name once for each file", words.Count(len(d.names), "name"), words.Count(len(c.Files.Inputs), "file"))
+		return diag.Usagef("%s for %s; give --name once for each file",
+			words.Count(len(d.names), "name"), words.Count(len(c.Files.Inputs), "file"))
 	}
 	return nil
 }

@@ -56,7 +56,8 @@ func (m *mse) run(c *cli.Context) error {
 	trials, names := dataset.NewTrials[float64](in), in.Schema().Features()
 	columns, named := trials.Columns, []matio.Vector(nil)
 	if m.name != "" {
-		columns, named = append(columns, tabular.Columns(matio.Group, "_estimator")...), []matio.Vector{matio.Strings([]string{m.name})}
+		columns = append(columns, tabular.Columns(matio.Group, "_estimator")...)
+		named = []matio.Vector{matio.Strings([]string{m.name})}
 	}
 	columns = append(columns, tabular.Columns(matio.Carried, "mse", "se", "trials")...)
 	if err := tabular.CheckNames(columns); err != nil {
@@ -82,7 +83,8 @@ func (m *mse) run(c *cli.Context) error {
 	for _, set := range trials.Sets {
 		mean, standardError := eval.MeanAndError(set.Results)
 		if err := table.Write(&matio.Batch{Carried: slices.Concat(set.Key, named, []matio.Vector{
-			matio.Floats([]float64{mean}), matio.Floats([]float64{standardError}), matio.Ints([]int64{int64(len(set.Results))}),
+			matio.Floats([]float64{mean}), matio.Floats([]float64{standardError}),
+			matio.Ints([]int64{int64(len(set.Results))}),
 		})}); err != nil {
 			return err
 		}

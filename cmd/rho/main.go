@@ -80,10 +80,12 @@ func passOn(c *cli.Context, in *dataset.Input) func(*fit.Rows, float64) error {
 	}
 }
 
+// printAlone writes a row for each group, with its ρ but none of its rows.
 func printAlone(c *cli.Context, in *dataset.Input) func(*fit.Rows, float64) error {
 	groups := in.GroupColumns()
 	c.Files.PreferText()
-	table := c.Files.NewTable(matio.Schema{Columns: append(groups, tabular.Columns(matio.Carried, "rho")...), NoHeader: len(groups) == 0})
+	columns := append(groups, tabular.Columns(matio.Carried, "rho")...)
+	table := c.Files.NewTable(matio.Schema{Columns: columns, NoHeader: len(groups) == 0})
 	return func(rows *fit.Rows, value float64) error {
 		return table.Write(&matio.Batch{Carried: append(in.GroupKey(rows.Batch), matio.Floats([]float64{value}))})
 	}

@@ -37,7 +37,8 @@ func command() cli.Command {
 		Flags: []cli.Flag{
 			cli.Switch(&r.auc, "auc", "print the area under the curve instead, with its interval"),
 			cli.String(&r.score, "score COL", "the column of scores").WithDefault("score"),
-			cli.String(&r.labels.Column, "label COL", "the column of labels").WithDefault("label, anomaly, is_anomaly or outlier"),
+			cli.String(&r.labels.Column, "label COL", "the column of labels").
+				WithDefault("label, anomaly, is_anomaly or outlier"),
 			cli.String(&r.labels.File, "labels FILE", "take the labels from FILE, row by row"),
 			cli.PositiveFlag(&r.labels.Positive),
 			cli.Fraction(&r.level, "level SHARE", "the share of trials in the envelope; if given, the level of DeLong's interval too"),
@@ -68,7 +69,7 @@ func (r *roc) run(c *cli.Context) error {
 	}
 
 	out := newReport(c, in, r)
-	// Labels from a file are taken in the order of the groups, so these come one by one.
+	// Labels from a file are taken in the order of the groups, so all the work is in the ordered step.
 	err = in.EachGroup(func(group *matio.Batch) (func() error, error) {
 		return func() error {
 			positives, negatives, err := r.labels.Split(group)

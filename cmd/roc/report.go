@@ -37,7 +37,8 @@ func newReport(c *cli.Context, in *dataset.Input, r *roc) *report {
 	if !out.trials.Repeated && !c.Given("level") {
 		out.level = 0.95
 	}
-	out.table = c.Files.NewTable(matio.Schema{Columns: slices.Concat(out.trials.Columns, tabular.Columns(matio.Carried, names...))})
+	columns := slices.Concat(out.trials.Columns, tabular.Columns(matio.Carried, names...))
+	out.table = c.Files.NewTable(matio.Schema{Columns: columns})
 	return out
 }
 
@@ -52,13 +53,17 @@ func (r *report) add(group *matio.Batch, curve *eval.Curve) error {
 		return r.write(key, matio.Floats(curve.Thresholds), matio.Floats(curve.FPR), matio.Floats(curve.TPR))
 	}
 	lo, hi := curve.DeLong(r.level)
-	return r.write(key, number(area), number(lo), number(hi), count(float64(curve.Positives)), count(float64(curve.Negatives)))
+	return r.write(key, number(area), number(lo), number(hi),
+		count(float64(curve.Positives)), count(float64(curve.Negatives)))
 }
 
 func (r *report) finish() error {
 	for _, set := range r.trials.Sets {
 		e := eval.NewEnvelope(set.Results, r.level)
-		columns := []matio.Vector{number(e.AUC.Mean), number(e.AUC.Lo), number(e.AUC.Hi), count(e.Positives), count(e.Negatives), number(e.Width)}
+		columns := []matio.Vector{
+			number(e.AUC.Mean), number(e.AUC.Lo), number(e.AUC.Hi),
+			count(e.Positives), count(e.Negatives), number(e.Width),
+		}
 		if !r.auc {
 			var mean, lo, hi []float64
 			for _, band := range e.TPR {
@@ -69,7 +74,8 @@ func (r *report) finish() error {
 		if err := r.write(set.Key, columns...); err != nil {
 			return err
 		}
-		r.context.Summaryf("%s of %s", words.Count(len(r.trials.Sets), "envelope"), words.Count(len(set.Results), "trial"))
+		r.context.Summaryf("%s of %s",
+			words.Count(len(r.trials.Sets), "envelope"), words.Count(len(set.Results), "trial"))
 	}
 	return nil
 }

@@ -46,7 +46,7 @@ func command() cli.Command {
 	}
 }
 
-// scoreWithModel answers each batch as it arrives.
+// scoreWithModel scores each batch as it arrives.
 func scoreWithModel(c *cli.Context, name string, scorer model.Scorer) error {
 	models, plain, err := c.Files.LoadModels(name)
 	if err != nil {
@@ -65,7 +65,8 @@ func scoreWithModel(c *cli.Context, name string, scorer model.Scorer) error {
 		return err
 	}
 	defer in.Close()
-	detector, err := model.NewDetector(models, scorer, in.Reader, in.Schema().NoHeader || plain != nil && plain.ByPosition(in.Schema()))
+	byPosition := in.Schema().NoHeader || plain != nil && plain.ByPosition(in.Schema())
+	detector, err := model.NewDetector(models, scorer, in.Reader, byPosition)
 	if err != nil {
 		return err
 	}

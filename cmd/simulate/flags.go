@@ -81,7 +81,8 @@ func (s *simulation) setShape(c *cli.Context) (names []string, err error) {
 
 	const columnBytes = 800 // a name, and what the Arrow writer keeps for it
 	numbers := float64(min(factors, s.p) + 2*runtime.GOMAXPROCS(0))
-	if err := ram.Need(float64(s.p)*(columnBytes+8*numbers), fmt.Sprintf("-p %d with --shape %s", s.p, s.shape), "use fewer features"); err != nil {
+	what := fmt.Sprintf("-p %d with --shape %s", s.p, s.shape)
+	if err := ram.Need(float64(s.p)*(columnBytes+8*numbers), what, "use fewer features"); err != nil {
 		return nil, err
 	}
 	if s.model.Shape, err = build(); err != nil {
@@ -102,7 +103,8 @@ func (s *simulation) readShape(c *cli.Context) (names []string, err error) {
 		return nil, err
 	}
 	if c.Given("p") && s.p != len(matrix.Names) {
-		return nil, diag.Usagef("-p is %d, but %s has %s; drop -p", s.p, s.shape, words.Count(len(matrix.Names), "feature"))
+		return nil, diag.Usagef("-p is %d, but %s has %s; drop -p",
+			s.p, s.shape, words.Count(len(matrix.Names), "feature"))
 	}
 	s.model.Shape, err = elliptical.Dense(matrix.SymDense)
 	return matrix.Names, err

@@ -39,7 +39,8 @@ func command() cli.Command {
 		Flags: []cli.Flag{
 			cli.Func("n ROWS", "rows in a sample; FROM:TO:STEP draws each size, and adds _n", s.sizes.set).WithDefault("50"),
 			cli.Int(&s.p, "p FEATURES", "features in a row", 1),
-			cli.Choice(&s.model.Family, "dist NAME", "t, gaussian, cauchy, laplace, k or weibull", "t", "gaussian", "cauchy", "laplace", "k", "weibull"),
+			cli.Choice(&s.model.Family, "dist NAME", "t, gaussian, cauchy, laplace, k or weibull",
+				"t", "gaussian", "cauchy", "laplace", "k", "weibull"),
 			cli.Float(&s.model.DF, "df NUMBER", "degrees of freedom of t, or shape of k and weibull; smaller is heavier",
 				"from 0.1 to 1e9", func(df float64) bool { return elliptical.MinDF <= df && df <= 1e9 }),
 			cli.String(&s.shape, "shape SHAPE", "ar1:R, identity, equi:R, factor:K, or the FILE of a matrix").WithChoices("ar1:0.7", "identity", "equi:0.5", "factor:3"),

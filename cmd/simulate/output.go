@@ -85,7 +85,8 @@ func (s *simulation) writeRows(c *cli.Context, names []string) error {
 			}
 		}
 	}
-	c.Summaryf("%s of %s, %s, seed %d", words.Count(total, "row"), words.Count(len(names), "feature"), s.model.Family, s.model.Seed)
+	c.Summaryf("%s of %s, %s, seed %d",
+		words.Count(total, "row"), words.Count(len(names), "feature"), s.model.Family, s.model.Seed)
 	return queue.Wait()
 }
 

@@ -50,7 +50,8 @@ func run(c *cli.Context) error {
 	tested, rejected := 0, 0
 	return in.EachGroup(func(group *matio.Batch) (func() error, error) {
 		if group.Len() < tails.MinRows && len(in.GroupColumns()) == 0 {
-			return nil, fmt.Errorf("the input has only %s; give %d or more", words.Count(group.Len(), "row"), tails.MinRows)
+			return nil, fmt.Errorf("the input has only %s; give %d or more",
+				words.Count(group.Len(), "row"), tails.MinRows)
 		}
 		results, faults := mat.NewDense(len(names), len(measures), nil), make([]error, len(names))
 		scratch := make([][]float64, parallel.Workers(len(names)))
@@ -69,7 +70,8 @@ func run(c *cli.Context) error {
 				}
 			}
 			c.Summaryf("%d of %d tests reject a Gaussian at the 1%% level", rejected, tested)
-			return table.Write(&matio.Batch{Features: results, Carried: append(tabular.Repeat(in.GroupKey(group), len(names)), matio.Strings(names))})
+			carried := append(tabular.Repeat(in.GroupKey(group), len(names)), matio.Strings(names))
+			return table.Write(&matio.Batch{Features: results, Carried: carried})
 		}, nil
 	})
 }

@@ -114,7 +114,8 @@ func (c *Context) run(args []string) (err error) {
 		runtime.GOMAXPROCS(c.threads)
 	}
 	c.start()
-	if extension, _ := formats.SplitName(c.Files.OutputName); extension == ".model" && findFlag(c.command.Flags, "save") != nil {
+	extension, _ := formats.SplitName(c.Files.OutputName)
+	if extension == ".model" && findFlag(c.command.Flags, "save") != nil {
 		return diag.Usagef("-o writes a table, not a model; use --save %s", c.Files.OutputName)
 	}
 	if err := c.Files.OpenOutput(!c.command.Picture); err != nil {
@@ -126,7 +127,8 @@ func (c *Context) run(args []string) (err error) {
 	return c.Files.CloseOutput()
 }
 
-// exitStatus says the last words of a run, and returns its status.
+// exitStatus prints the error, or the remaining notes and the summary, and returns
+// the exit status.
 func (c *Context) exitStatus(err error) int {
 	if errors.Is(err, syscall.EPIPE) {
 		return 128 + int(syscall.SIGPIPE)

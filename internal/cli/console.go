@@ -105,7 +105,7 @@ func (m *Console) refresh(elapsed time.Duration) (again bool) {
 		return false
 	}
 	m.showNotes()
-	// Drawing only on a change lets the busy stage of a pipeline have the line.
+	// Drawing only on a change leaves the line to whichever command of a pipeline is busy.
 	if line := m.progress.line(elapsed); line != m.drawn && !m.noBar {
 		_, _ = fmt.Fprintf(m.stderr, "\r%s: %s\x1b[K\r", m.name, line)
 		m.drawn = line

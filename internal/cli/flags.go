@@ -80,10 +80,11 @@ func OneOf(spec, usage string, choices []string, set func(string) error) Flag {
 
 // Choice is OneOf for a word that is kept as it is.
 func Choice[T ~string](value *T, spec, usage string, choices ...string) Flag {
-	return OneOf(spec, usage, choices, func(text string) error { *value = T(text); return nil }).WithDefault(string(*value))
+	set := func(text string) error { *value = T(text); return nil }
+	return OneOf(spec, usage, choices, set).WithDefault(string(*value))
 }
 
-// Int defines a flag with a decimal whole number that is at least least. A
+// Int defines a flag with a decimal whole number of least or more. A
 // default below that stands for "not given".
 func Int(value *int, spec, usage string, least int) Flag {
 	f := Func(spec, usage, func(text string) (err error) {
@@ -99,7 +100,8 @@ func Int(value *int, spec, usage string, least int) Flag {
 // ParseInt reads a whole number of least or more: 010 is ten, and 1e6 a million.
 func ParseInt(text string, least int) (int, error) {
 	n, err := strconv.Atoi(text)
-	if x, floatErr := strconv.ParseFloat(text, 64); err != nil && floatErr == nil && x == math.Trunc(x) && math.Abs(x) < 1<<53 {
+	x, floatErr := strconv.ParseFloat(text, 64)
+	if err != nil && floatErr == nil && x == math.Trunc(x) && math.Abs(x) < 1<<53 {
 		n, err = int(x), nil
 	}
 	if err != nil || n < least {

@@ -60,7 +60,8 @@ func (c *Context) manual() string {
 	section("GENERAL FLAGS", c.generalFlags())
 	b.WriteString(".SH EXAMPLES\n")
 	for _, example := range c.command.Examples {
-		fmt.Fprintf(&b, ".PP\n%s\n.PP\n.RS\n.nf\n%s\n.fi\n.RE\n", roff(example.Purpose+":"), roff(c.prefixed(example.Line)))
+		fmt.Fprintf(&b, ".PP\n%s\n.PP\n.RS\n.nf\n%s\n.fi\n.RE\n",
+			roff(example.Purpose+":"), roff(c.prefixed(example.Line)))
 	}
 	b.WriteString(".SH EXIT STATUS\n0 on success; 1 for bad data, an I/O fault or no convergence; 2 for wrong usage.\n.SH SEE ALSO\n")
 	var others []string
@@ -93,7 +94,8 @@ func (c *Context) bash() string {
 		if f.takesFile() {
 			noFiles = ""
 		}
-		fmt.Fprintf(&cases, "\t%s) %swords='%s' ;;\n", strings.Join(f.dashedNames(), " | "), noFiles, strings.Join(f.Choices, " "))
+		fmt.Fprintf(&cases, "\t%s) %swords='%s' ;;\n",
+			strings.Join(f.dashedNames(), " | "), noFiles, strings.Join(f.Choices, " "))
 	}
 	return fmt.Sprintf(`# shellcheck shell=bash disable=SC2207
 _tylerkit_%[1]s() {

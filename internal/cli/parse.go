@@ -42,7 +42,9 @@ func (c *Context) parse(args []string) (document string, err error) {
 	app := &urfave.App{
 		Name: c.name, HideHelp: true, HideHelpCommand: true, HideVersion: true,
 		Writer: io.Discard, ErrWriter: io.Discard,
-		OnUsageError: func(_ *urfave.Context, err error, _ bool) error { return cmp.Or(refused, diag.Usagef("%w", err)) },
+		OnUsageError: func(_ *urfave.Context, err error, _ bool) error {
+			return cmp.Or(refused, diag.Usagef("%w", err))
+		},
 		Action: func(parsed *urfave.Context) error {
 			for _, name := range parsed.LocalFlagNames() {
 				c.given[name] = true

@@ -14,7 +14,8 @@ import (
 // progress is what the line on a terminal says.
 type progress struct {
 	text string
-	// reading may mean waiting for another stage, so its line shows no clock.
+	// reading marks progress through the input. Its line shows no clock, since the
+	// time may be spent waiting for an earlier command in the pipeline.
 	reading bool
 }
 

@@ -27,7 +27,9 @@ func (c *Context) inputFlags() []Flag {
 		String(&o.Label, "label COL", "carry this column as the label"),
 		List(&o.By, "by COL", "treat each run of rows with equal COL on its own"),
 		Func("na POLICY", "missing cells: error, drop (the row) or ffill", func(text string) error {
-			policy, ok := map[string]matio.Missing{"error": matio.MissingError, "drop": matio.MissingDrop, "ffill": matio.MissingFill}[text]
+			policy, ok := map[string]matio.Missing{
+				"error": matio.MissingError, "drop": matio.MissingDrop, "ffill": matio.MissingFill,
+			}[text]
 			if !ok {
 				return errors.New("choose one of error, drop, ffill")
 			}
@@ -38,7 +40,8 @@ func (c *Context) inputFlags() []Flag {
 			o.NAValues = append(o.NAValues, strings.Split(text, ",")...)
 			return nil
 		}),
-		Func("d,delimiter CHAR", "the separator: one character, tab or space", c.setDelimiter).WithChoices("tab", "space"),
+		Func("d,delimiter CHAR", "the separator: one character, tab or space", c.setDelimiter).
+			WithChoices("tab", "space"),
 		Func("header", "the first row holds names", header(matio.HeaderPresent)),
 		Func("no-header", "the first row is data", header(matio.HeaderAbsent)),
 		Func("decimal MARK", "the decimal mark: . or ,", func(text string) error {
@@ -71,7 +74,8 @@ func (c *Context) setDelimiter(text string) error {
 func (c *Context) generalFlags() []Flag {
 	flags := []Flag{String(&c.Files.OutputName, "o,output FILE", "write FILE, whole or not at all; its extension picks the format")}
 	if !c.command.Picture {
-		flags = append(flags, Choice(&c.Files.To, "to FORMAT", words.Or(formats.Words())+"; by default arrow for Arrow input, else csv", formats.Words()...))
+		usage := words.Or(formats.Words()) + "; by default arrow for Arrow input, else csv"
+		flags = append(flags, Choice(&c.Files.To, "to FORMAT", usage, formats.Words()...))
 	}
 	return append(flags,
 		Int(&c.threads, "j,threads N", "use N threads; the output does not depend on it", 1),

@@ -27,7 +27,7 @@ type Input struct {
 	name    string
 	size    int64 // of a regular file, else 0
 	options matio.Options
-	silent  bool
+	silent  bool // the table is a matrix, so it gives no notes and its rows are not counted
 }
 
 // Open opens the command's first input with the reading flags. Its format is
@@ -78,7 +78,8 @@ func (f *Files) OpenKeeping(name string, keep func(matio.Schema) []string) (*Inp
 		return nil, storedFileError(name)
 	}
 	if len(head) < smallTable && options.Fields == nil {
-		if first, err := matio.NewReader(bytes.NewReader(head), options); err == nil { // The second reading reports an error.
+		// An error here comes up again when the table is read below.
+		if first, err := matio.NewReader(bytes.NewReader(head), options); err == nil {
 			options.Keep = slices.Concat(options.Keep, keep(first.Schema()))
 			_ = first.Close()
 		}
@@ -97,7 +98,8 @@ func (f *Files) newInput(name string, file *os.File, r io.Reader, options matio.
 	}
 	if in.Reader, err = matio.NewReader(r, options); err != nil {
 		head := make([]byte, archive.HeadSize)
-		if _, _ = file.ReadAt(head, 0); archive.Recognize(head) { // This fails for a pipe, which leaves the reader's error.
+		// ReadAt fails for a pipe, and then the reader's own error is returned.
+		if _, _ = file.ReadAt(head, 0); archive.Recognize(head) {
 			return nil, storedFileError(name)
 		}
 		return nil, err
@@ -120,7 +122,7 @@ func (in *Input) Read() (*matio.Batch, error) {
 	return in.report(in.Reader.Read())
 }
 
-// ReadGroup is matio's, with notes and progress.
+// ReadGroup is matio.Reader.ReadGroup, and also shows the notes and the progress.
 func (in *Input) ReadGroup(limit int64) (*matio.Batch, error) {
 	in.files.waiting.Store(len(in.GroupColumns()) == 0)
 	defer in.files.waiting.Store(false)

@@ -74,15 +74,18 @@ func (l *Labels) readFile() error {
 		return err
 	}
 	if l.place, l.name = 0, schema.Columns[0].Name; l.rows.Features != nil {
-		l.name, l.rows.Carried = schema.Features()[0], []matio.Vector{matio.Floats(l.rows.Features.RawMatrix().Data[:l.rows.Len()])}
+		l.name = schema.Features()[0]
+		l.rows.Carried = []matio.Vector{matio.Floats(l.rows.Features.RawMatrix().Data[:l.rows.Len()])}
 	}
 	if l.rows.Features == nil && l.nameIsALabel() {
-		l.rows, l.name = &matio.Batch{Carried: []matio.Vector{matio.Concat(matio.Strings([]string{l.name}), l.rows.Carried[0])}}, ""
+		labels := matio.Concat(matio.Strings([]string{l.name}), l.rows.Carried[0])
+		l.rows, l.name = &matio.Batch{Carried: []matio.Vector{labels}}, ""
 	}
 	return nil
 }
 
-// nameIsALabel reports whether a lone column of words had no header after all.
+// nameIsALabel reports whether the first cell of a lone column of words, which was
+// read as its name, is really the first label.
 func (l *Labels) nameIsALabel() bool {
 	for i := range l.rows.Len() {
 		if l.rows.Carried[0].Text(i) == l.name {

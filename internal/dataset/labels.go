@@ -12,7 +12,7 @@ import (
 // missingLabels spell a missing label. A feature has more such spellings, but "none" may name a class.
 var missingLabels = []string{"", "na", "n/a", "#n/a", "nan", "null"}
 
-// Label reports whether a row is labelled as an anomaly, or not known to be either.
+// Label reports whether a row is labelled as an anomaly, and whether it has a label.
 // Only 0/1, true/false and yes/no are understood without positive, the list of the
 // labels of anomalies: other codings do not say which class is which.
 func (f *Files) Label(column matio.Vector, row int, positive string) (anomalous, known bool, err error) {
@@ -29,7 +29,8 @@ func (f *Files) Label(column matio.Vector, row int, positive string) (anomalous,
 		return false, false, nil
 	case positive != "":
 		for value := range strings.SplitSeq(positive, ",") {
-			if wanted, err := strconv.ParseFloat(value, 64); strings.EqualFold(value, text) || err == nil && isNumber && number == wanted {
+			wanted, err := strconv.ParseFloat(value, 64)
+			if strings.EqualFold(value, text) || err == nil && isNumber && number == wanted {
 				return true, true, nil
 			}
 		}

@@ -95,7 +95,8 @@ func seriallyCorrelated(x *mat.Dense, opts shrink.Options) bool {
 	excess := make([]float64, pairs)
 	for k := range pairs {
 		row := sample.RawRowView(2 * k)
-		excess[k] = floats.Dot(row, sample.RawRowView(2*k+1)) - floats.Dot(row, sample.RawRowView((2*k+pairs|1)%(2*pairs)))
+		neighbour, distant := sample.RawRowView(2*k+1), sample.RawRowView((2*k+pairs|1)%(2*pairs))
+		excess[k] = floats.Dot(row, neighbour) - floats.Dot(row, distant)
 	}
 	mean, standardError := eval.MeanAndError(excess)
 	return mean > max(0.5, 5*standardError)
@@ -132,5 +133,6 @@ func scaleSpread(rows *mat.Dense) (small, large int, ratio float64) {
 // isSymmetric reports whether x looks like the output of tyler, not like its input.
 func isSymmetric(x *mat.Dense) bool {
 	n, p := x.Dims()
-	return n == p && p > 2 && x.At(0, 1) != 0 && floats.Equal(x.RawRowView(0), mat.Col(nil, 0, x)) && floats.Equal(x.RawRowView(1), mat.Col(nil, 1, x))
+	return n == p && p > 2 && x.At(0, 1) != 0 &&
+		floats.Equal(x.RawRowView(0), mat.Col(nil, 0, x)) && floats.Equal(x.RawRowView(1), mat.Col(nil, 1, x))
 }

@@ -1,10 +1,12 @@
 package fit
 
 import (
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 
@@ -18,15 +20,26 @@ type Estimator struct {
 	TakesRho, Unshrunk bool
 	// NeedsTruth means that it is an oracle, which knows the true covariance.
 	NeedsTruth bool
-	// NeedsNu means that it fits the rows divided by their column _nu.
+	// NeedsNu means that it fits the rows divided by their column _nu, the random
+	// factor by which simulate gave each row its heavy tail.
 	NeedsNu bool
 	// Directional means that it sees only the direction of each row. The scale of
 	// its covariance then comes from the median score.
 	Directional bool
-	// InPasses means that it can fit rows that are not all in memory, and shards.
+	// InPasses means that it can fit shards, and rows that are not all in memory. Such
+	// fits run Tyler's iteration (shrink.Rounds) instead of estimate, so set it only
+	// for a form of Tyler's estimator.
 	InPasses bool
 
 	estimate estimateFunc
+}
+
+// CheckColumns returns an error if a table lacks a column that the estimator needs.
+func (e Estimator) CheckColumns(schema matio.Schema) error {
+	if e.NeedsNu && schema.FindCarried("_nu") < 0 {
+		return fmt.Errorf("%s needs the column _nu; draw the rows with simulate --nu", e.Name)
+	}
+	return nil
 }
 
 type estimateFunc func(x mat.Matrix, spec Spec, opts shrink.Options) (*shrink.Estimate, error)

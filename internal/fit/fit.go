@@ -57,7 +57,8 @@ func (f *Fitter) progress(done, total int, unit string) {
 	}
 }
 
-// Fit fits the rows, and keeps them. An estimator that needs _nu overwrites them.
+// Fit fits the rows. The result refers to them, so they must not change afterward.
+// An estimator that needs _nu divides them in place.
 func (f *Fitter) Fit(spec Spec, rows *Rows) (*Fit, error) {
 	if err := checkMemory(rows); err != nil {
 		return nil, err
@@ -89,7 +90,8 @@ func (f *Fitter) finish(fit *Fit, err error) (*Fit, error) {
 // checkMemory refuses a fit whose square matrices would not fit in memory.
 func checkMemory(rows *Rows) error {
 	side := float64(min(rows.N, rows.P))
-	return ram.Need(3*8*side*side, fmt.Sprintf("a fit of %d rows by %d features", rows.N, rows.P), "use fewer features (--fields) or rows")
+	what := fmt.Sprintf("a fit of %d rows by %d features", rows.N, rows.P)
+	return ram.Need(3*8*side*side, what, "use fewer features (--fields) or rows")
 }
 
 // A Shrinkage is the ρ that a rule gives for some rows.
@@ -99,7 +101,7 @@ type Shrinkage struct {
 	Notes    []diag.Note
 }
 
-// FindRho returns the ρ that the spec's rule gives, with no more of a fit than that takes.
+// FindRho returns the ρ that the spec's rule gives, and iterates only if the rule needs it.
 func (f *Fitter) FindRho(spec Spec, rows *Rows) (found Shrinkage, err error) {
 	if err := checkMemory(rows); err != nil {
 		return found, err

@@ -55,11 +55,10 @@ func (f *Fitter) fitInMemory(fit *Fit) error {
 }
 
 func (f *Fitter) divideByNu(spec Spec, batch *matio.Batch) error {
-	column := f.Schema.FindCarried("_nu")
-	if column < 0 {
-		return fmt.Errorf("%s needs the column _nu; draw the rows with simulate --nu", spec.Estimator.Name)
+	if err := spec.Estimator.CheckColumns(f.Schema); err != nil {
+		return err
 	}
-	cells := batch.Carried[column]
+	cells := batch.Carried[f.Schema.FindCarried("_nu")]
 	for i := range batch.Len() {
 		nu, ok := cells.Float(i)
 		if !ok || nu <= 0 {

@@ -97,7 +97,8 @@ func (f *Fit) shapeFor(norm Norm) (*shrink.Covariance, error) {
 		return nil, err
 	}
 	if parts.Scale = nil; norm != NormCorr {
-		parts.Scale = floats.ScaleTo(make([]float64, len(scale)), 1/math.Sqrt(floats.Min(scale))/math.Sqrt(floats.Max(scale)), scale)
+		factor := 1 / math.Sqrt(floats.Min(scale)) / math.Sqrt(floats.Max(scale))
+		parts.Scale = floats.ScaleTo(make([]float64, len(scale)), factor, scale)
 	}
 	return shrink.FromParts(parts)
 }

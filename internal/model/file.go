@@ -47,7 +47,7 @@ func Load(r io.Reader) ([]*Model, error) {
 	for i, section := range sections {
 		model, err := loadModel(section)
 		sections[i] = nil
-		if err == nil && i > 0 && (!slices.Equal(model.Features, models[0].Features) || !slices.Equal(model.GroupColumns, models[0].GroupColumns)) {
+		if err == nil && i > 0 && !sameColumns(model, models[0]) {
 			err = errors.New("its groups have different columns")
 		}
 		if err != nil {
@@ -56,6 +56,10 @@ func Load(r io.Reader) ([]*Model, error) {
 		models = append(models, model)
 	}
 	return models, nil
+}
+
+func sameColumns(a, b *Model) bool {
+	return slices.Equal(a.Features, b.Features) && slices.Equal(a.GroupColumns, b.GroupColumns)
 }
 
 func loadModel(s archive.Section) (m *Model, err error) {

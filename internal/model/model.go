@@ -35,7 +35,9 @@ func New(result *fit.Fit, features []string, thresholds bool) (*Model, error) {
 }
 
 func newModel(result *fit.Fit, leftOut scoreAdjuster, features []string, thresholds bool) (m *Model, err error) {
-	m = &Model{Covariance: result.Covariance, Features: features, Estimator: result.Spec.Estimator.Name, Rho: result.Rho}
+	m = &Model{
+		Covariance: result.Covariance, Features: features, Estimator: result.Spec.Estimator.Name, Rho: result.Rho,
+	}
 	if thresholds {
 		m.Reference, err = result.TrainingScores(leftOut)
 	}

@@ -44,13 +44,16 @@ func (s Scorer) Schema(input matio.Schema, groups []string) (matio.Schema, error
 	if s.Explain > 0 {
 		results = append(results, "top")
 	}
-	columns = slices.Concat(columns, tabular.Columns(matio.Group, groups...), tabular.Columns(matio.Carried, results...))
+	columns = slices.Concat(columns,
+		tabular.Columns(matio.Group, groups...), tabular.Columns(matio.Carried, results...))
 	return matio.Schema{Columns: columns}, tabular.CheckNames(columns)
 }
 
 // results builds the output for a batch, given the scores of its rows. x holds
 // the rows that the model saw, and groups one row of the new group columns.
-func (s Scorer) results(m *Model, batch *matio.Batch, x *mat.Dense, scores []float64, groups []matio.Vector) (Scored, error) {
+func (s Scorer) results(
+	m *Model, batch *matio.Batch, x *mat.Dense, scores []float64, groups []matio.Vector,
+) (Scored, error) {
 	carried := slices.Concat(batch.Carried, tabular.Repeat(groups, len(scores)), []matio.Vector{matio.Floats(scores)})
 	result := Scored{Batch: &matio.Batch{Carried: carried}}
 	for i, score := range scores {

@@ -118,7 +118,8 @@ func (t *Trainer) train(spec fit.Spec, rows *fit.Rows, trial int, groups []matio
 		return nil, nil, err
 	}
 	var notes []diag.Note
-	if ratio := result.LeftOut(1); ratio > 1.5 && set.N < rows.N && !t.LeaveOut && t.Fits() == 1 && t.Scorer.Alpha == 0 {
+	mixedScales := set.N < rows.N && !t.LeaveOut // Training rows score lower than the others.
+	if ratio := result.LeftOut(1); ratio > 1.5 && mixedScales && t.Fits() == 1 && t.Scorer.Alpha == 0 {
 		notes = append(notes, diag.Notef("with so few training rows, they score about %.1f times lower than other normal rows; add --loo to put all on one scale", ratio))
 	}
 	leftOut := leftOutScorer(result)

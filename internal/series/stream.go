@@ -49,10 +49,10 @@ func (s *Stream) Finish() error {
 	return s.release(s.detrender.Finish())
 }
 
-// release writes the finished rows, or returns a fault with its line and column.
-func (s *Stream) release(fault error) error {
+// release writes the finished rows, or returns a CellError with its line and column.
+func (s *Stream) release(err error) error {
 	ready := s.detrender.Done() - s.passed
-	if cell := new(CellError); errors.As(fault, &cell) {
+	if cell := new(CellError); errors.As(err, &cell) {
 		for ; ready >= s.held[0].Len(); s.held = s.held[1:] {
 			ready -= s.held[0].Len()
 		}

@@ -6,14 +6,15 @@ import (
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
-// fallingTime returns the name of a column of ISO dates, or of numbered times,
-// that falls through the batch.
+// fallingTime returns the name of a column of ISO dates, or of numeric times,
+// that decreases from the first row of the batch to the middle and the last.
 func fallingTime(schema matio.Schema, batch *matio.Batch) string {
 	isISO := func(text string) bool {
 		return len(text) >= 10 && text[4] == text[7] && strings.ContainsAny(text[4:5], "-/")
 	}
 	for k, column := range schema.Carried() {
-		cells, isTime := batch.Carried[k], strings.Contains(strings.ToLower(column.Name), "time") || strings.EqualFold(column.Name, "date")
+		cells := batch.Carried[k]
+		isTime := strings.Contains(strings.ToLower(column.Name), "time") || strings.EqualFold(column.Name, "date")
 		falls := func(i, j int) bool {
 			a, isNumber := cells.Float(i)
 			b, _ := cells.Float(j)

@@ -52,7 +52,8 @@ func (d *Distribution) Valid() bool {
 	if len(d.Scores) == 0 || !slices.IsSorted(d.Scores) || !(d.Scores[0] >= 0) {
 		return false
 	}
-	return d.Ranks == nil || len(d.Ranks) == len(d.Scores) && slices.IsSorted(d.Ranks) && d.Ranks[0] >= 1 && d.Rows() < 1<<53
+	return d.Ranks == nil ||
+		len(d.Ranks) == len(d.Scores) && slices.IsSorted(d.Ranks) && d.Ranks[0] >= 1 && d.Rows() < 1<<53
 }
 
 // A Histogram counts scores in bounded memory, each rounded up by at most one

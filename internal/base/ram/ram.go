@@ -58,5 +58,6 @@ func Need(bytes float64, what, remedy string) error {
 	if bytes <= Small || bytes <= float64(Available()) {
 		return nil
 	}
-	return fmt.Errorf("%s needs %s of memory, and %s is available; %s", what, formatBytes(bytes), Size(Available()), remedy)
+	return fmt.Errorf("%s needs %s of memory, and %s is available; %s",
+		what, formatBytes(bytes), Size(Available()), remedy)
 }

@@ -49,10 +49,13 @@ func (f *Flags) Standardization() []cli.Flag {
 func (f *Flags) Solver() []cli.Flag {
 	rules := fit.RhoRuleNames()
 	return []cli.Flag{
-		cli.Func("rho RHO", "0 to 1, or "+words.Or(rules), f.setRho).WithChoices(rules...).WithDefault("_rho, else paper"),
+		cli.Func("rho RHO", "0 to 1, or "+words.Or(rules), f.setRho).WithChoices(rules...).
+			WithDefault("_rho, else paper"),
 		f.TruthFlag(),
-		cli.Fraction(&f.spec.Tol, "tol TOL", "stop this near the fixed point").WithDefault(strings.Replace(fmt.Sprint(defaults.Tol), "e-0", "e-", 1)),
-		cli.Int(&f.spec.MaxIter, "max-iter N", "give up after N iterations", 1).WithDefault(fmt.Sprint(defaults.MaxIter)),
+		cli.Fraction(&f.spec.Tol, "tol TOL", "stop this near the fixed point").
+			WithDefault(strings.Replace(fmt.Sprint(defaults.Tol), "e-0", "e-", 1)),
+		cli.Int(&f.spec.MaxIter, "max-iter N", "give up after N iterations", 1).
+			WithDefault(fmt.Sprint(defaults.MaxIter)),
 	}
 }
 
@@ -108,7 +111,8 @@ func (f *Flags) TruthFlag() cli.Flag {
 
 // MemoryFlag returns the flag past which rows are read in passes.
 func (f *Flags) MemoryFlag() cli.Flag {
-	return cli.Func("memory SIZE", "past SIZE, such as 2GB, read the rows in passes", f.memory.Set).WithDefault("80% of what is free")
+	return cli.Func("memory SIZE", "past SIZE, such as 2GB, read the rows in passes", f.memory.Set).
+		WithDefault("80% of what is free")
 }
 
 // SaveFlag returns the flag that names the file for a model.
@@ -121,14 +125,15 @@ func SaveFlag(name *string) cli.Flag {
 func (f *Flags) resolve() (fit.Spec, error) {
 	spec := f.spec
 	if f.standardize {
-		spec.Centering, spec.Scaling = cmp.Or(spec.Centering, shrink.CenterMedian), cmp.Or(spec.Scaling, shrink.ScaleMAD)
+		spec.Centering = cmp.Or(spec.Centering, shrink.CenterMedian)
+		spec.Scaling = cmp.Or(spec.Scaling, shrink.ScaleMAD)
 	}
 	takesRho := func(e fit.Estimator) bool { return e.TakesRho }
 	if spec.Rho.Given() && !slices.ContainsFunc(f.Estimators, takesRho) {
 		return spec, diag.Usagef("--rho belongs to the estimator %s; add that to --estimator, or drop --rho", words.Or(fit.EstimatorNames(takesRho)))
 	}
 	oracle := false
-	for _, estimator := range slices.Backward(f.Estimators) {
+	for _, estimator := range slices.Backward(f.Estimators) { // Going backward leaves the first one in spec.
 		spec.Estimator = estimator
 		if err := spec.Check(); err != nil {
 			return spec, err

@@ -52,3 +52,15 @@ func TestZeroRowsAreReported(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestAMissingColumnIsRefusedBeforeAnyGroupIsRead(t *testing.T) {
+	flags := NewFlags("clairvoyant-lw")
+	var errs strings.Builder
+	status := cli.Run(cli.Command{
+		Name: "probe",
+		Run:  func(c *cli.Context) error { return new(Results).FitGroups(c, flags) },
+	}, []string{"probe", testkit.File(t, "_trial,a,b\n1,1,2\n1,2,1\n")}, nil, io.Discard, &errs)
+	if status != 1 || !strings.HasPrefix(errs.String(), "probe: clairvoyant-lw needs the column _nu") {
+		t.Errorf("status %d, and it says %q", status, errs.String())
+	}
+}

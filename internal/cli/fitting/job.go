@@ -33,6 +33,12 @@ func (f *Flags) Open(c *cli.Context) (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
+	for _, estimator := range f.Estimators {
+		if err := estimator.CheckColumns(in.Schema()); err != nil {
+			in.Close()
+			return nil, err
+		}
+	}
 	j := &Job{In: in, Many: len(in.GroupColumns()) > 0, context: c}
 	j.Fitter = fit.Fitter{Schema: in.Schema(), Memory: f.memory, Progress: func(done, total int, unit string) {
 		if !j.Many || total > 0 {
@@ -43,7 +49,8 @@ func (f *Flags) Open(c *cli.Context) (*Job, error) {
 	return j, err
 }
 
-// EachGroup is the input's EachRows, within the memory that the flags allow.
+// EachGroup calls work with the rows of each group. Rows that exceed --memory are
+// kept in a file; see dataset.Input.EachRows.
 func (j *Job) EachGroup(work dataset.GroupWork[*fit.Rows]) error {
 	err := j.In.EachRows(j.Fitter.RowLimit(), work)
 	noteZeroRows(j.context, int(j.zeroRows.Load()), int(j.rows.Load()))

@@ -33,7 +33,8 @@ type Results struct {
 func (r *Results) Flags() []cli.Flag {
 	r.norm = fit.NormTrace
 	return []cli.Flag{
-		cli.Choice(&r.norm, "norm KIND", "trace (= p), det (= 1), cov (the data's units) or corr", "trace", "det", "cov", "corr"),
+		cli.Choice(&r.norm, "norm KIND", "trace (= p), det (= 1), cov (the data's units) or corr",
+			"trace", "det", "cov", "corr"),
 		cli.Switch(&r.inverse, "inverse", "print the inverse: the precision matrix"),
 	}
 }

@@ -99,7 +99,10 @@ func ReadState(r io.Reader) (*State, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &State{columns: columns, rounds: new(shrink.Rounds), settings: only(section.Text("settings")), fingerprints: section.Text("fingerprints")}
+	s := &State{
+		columns: columns, rounds: new(shrink.Rounds),
+		settings: only(section.Text("settings")), fingerprints: section.Text("fingerprints"),
+	}
 	solver := section.Bytes("solver")
 	if err := s.rounds.UnmarshalBinary(solver); err != nil {
 		return nil, stateFormat.Damaged(err)
@@ -143,7 +146,8 @@ func ReadSum(r io.Reader) (*Sum, error) {
 		s.place = Place{int(place[0]), int(place[1])}
 	}
 	p := len(s.Features)
-	if !s.place.Valid() || p == 0 || len(s.sum) < 4*p*p || len(s.scores) != len(s.counts) || slices.ContainsFunc(s.scores, func(x float64) bool { return !(x >= 0) }) {
+	if !s.place.Valid() || p == 0 || len(s.sum) < 4*p*p || len(s.scores) != len(s.counts) ||
+		slices.ContainsFunc(s.scores, func(x float64) bool { return !(x >= 0) }) {
 		return nil, sumFormat.Damaged(errors.New("its parts do not fit together"))
 	}
 	return s, nil

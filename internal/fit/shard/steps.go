@@ -59,7 +59,7 @@ func unitsID(opts shrink.Options) string {
 // Add adds rows.
 func (s *Summer) Add(x *mat.Dense) error {
 	for i := range x.RawMatrix().Rows {
-		_, _ = s.hash.Write(arrow.Float64Traits.CastToBytes(x.RawRowView(i))) // it cannot fail
+		_, _ = s.hash.Write(arrow.Float64Traits.CastToBytes(x.RawRowView(i))) // Writing to a hash cannot fail.
 	}
 	return s.pass.Add(x)
 }
@@ -105,7 +105,8 @@ type Round struct {
 func NewRound(state *State, sample *Sum, spec fit.Spec, opts shrink.Options) (*Round, error) {
 	// States store this text, so its wording must not change.
 	settings := fmt.Sprintf("--rho %s --tol %g --max-iter %d",
-		cmp.Or(spec.Rho.Name, fit.PaperRho().Name), cmp.Or(spec.Tol, defaults.Tol), cmp.Or(spec.MaxIter, defaults.MaxIter))
+		cmp.Or(spec.Rho.Name, fit.PaperRho().Name),
+		cmp.Or(spec.Tol, defaults.Tol), cmp.Or(spec.MaxIter, defaults.MaxIter))
 	if id := unitsID(opts); id != "" {
 		settings += " --units " + id
 	}
@@ -114,7 +115,10 @@ func NewRound(state *State, sample *Sum, spec fit.Spec, opts shrink.Options) (*R
 		if err != nil {
 			return nil, err
 		}
-		state = &State{columns: sample.columns, rounds: rounds, settings: settings, fingerprints: make([]string, sample.place.Count), id: unitsID(opts)}
+		state = &State{
+			columns: sample.columns, rounds: rounds, settings: settings,
+			fingerprints: make([]string, sample.place.Count), id: unitsID(opts),
+		}
 	}
 	if settings != state.settings {
 		return nil, fmt.Errorf("the fit began with %s, and now has %s; give every merge the same flags, or start again", state.settings, settings)
