@@ -49,9 +49,6 @@ func TestExamplesOfTheManual(t *testing.T) {
 			s := newShell(t)
 			s.run(`mkdir .bin; cp "$1" .bin/; [[ ! -x /usr/bin/python3 ]] || ln -s /usr/bin/python3 .bin/`, driver())
 			for _, example := range examplePattern.FindAllStringSubmatch(readFile(t, page), -1) {
-				if filepath.Base(page) == "formats.md" && example[2] == "" { // these examples show no output
-					example[1] += "# output varies\n"
-				}
 				t.Run(strings.Fields(example[1])[0], func(t *testing.T) { shell{t, s.dir}.runExample(example[1], example[2]) })
 			}
 		})
