@@ -10,7 +10,8 @@ import (
 )
 
 // A Batch is one or more rows of a table. The caller may keep and change a
-// batch from a Reader, and its rows are all of one group.
+// batch from a Reader, and its rows are all of one group unless
+// [Options].Interleave is set.
 type Batch struct {
 	// Features is nil if the table has none. Those from a Reader are finite.
 	Features *mat.Dense

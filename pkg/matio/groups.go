@@ -23,6 +23,8 @@ type groupSplitter struct {
 	names   []string
 	current string
 	seen    map[string]bool
+	// interleave lets a group start again, and whole leaves batches uncut.
+	interleave, whole bool
 }
 
 func (g *groupSplitter) start(schema Schema) {
@@ -36,6 +38,10 @@ func (g *groupSplitter) start(schema Schema) {
 
 // cut returns the rows of b's first group, and the rest or nil.
 func (g *groupSplitter) cut(b *Batch) (first, rest *Batch, err error) {
+	if g.whole {
+		b.StartsGroup, g.seen[""] = len(g.seen) == 0, true
+		return b, nil, nil
+	}
 	end, parts := b.Len(), make([]string, len(g.columns))
 	for row := 1; row < end && len(g.columns) > 0; row++ {
 		if slices.ContainsFunc(g.columns, func(i int) bool { return !b.Carried[i].cells.Equal(0, row) }) {
@@ -49,7 +55,7 @@ func (g *groupSplitter) cut(b *Batch) (first, rest *Batch, err error) {
 		first, rest = b.Slice(0, end), b.Slice(end, b.Len())
 	}
 	key := strings.Join(parts, ", ")
-	first.StartsGroup = key != g.current || len(g.seen) == 0
+	first.StartsGroup = key != g.current && !g.interleave || len(g.seen) == 0
 	if first.StartsGroup && g.seen[key] {
 		columns := strings.Join(g.names, ", ")
 		remedy := "sort the rows by " + columns + " first, keeping their order within each (sort -s)"

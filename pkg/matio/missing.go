@@ -16,8 +16,21 @@ type missingCells struct {
 	names           []string  // of the features
 	startsMissing   []bool    // by feature: all its sampled cells were missing
 	last            []float64 // each feature's latest value in the group, or NaN
-	gaps            []int     // by feature: missing cells in dropped rows
+	lastByGroup     map[string][]float64
+	gaps            []int // by feature: missing cells in dropped rows
 	dropped, filled int
+}
+
+// enter makes a group the current one. If groups interleave, it keeps the values of the others.
+func (m *missingCells) enter(group string, interleave bool) {
+	if m.last = m.lastByGroup[group]; m.last != nil || m.policy != MissingFill {
+		return
+	}
+	if !interleave || m.lastByGroup == nil {
+		m.lastByGroup = map[string][]float64{}
+	}
+	m.last = slices.Repeat([]float64{math.NaN()}, len(m.names))
+	m.lastByGroup[group] = m.last
 }
 
 // apply fills or drops missing cells, and returns the rows of b that are left, or nil.
@@ -25,9 +38,6 @@ type missingCells struct {
 func (m *missingCells) apply(b *Batch, gaps bool) (*Batch, error) {
 	if b.Features == nil {
 		return b, nil
-	}
-	if m.policy == MissingFill && b.StartsGroup {
-		m.last = slices.Repeat([]float64{math.NaN()}, len(m.names))
 	}
 	if !gaps {
 		copy(m.last, b.Features.RawRowView(b.Len()-1))

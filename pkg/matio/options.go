@@ -58,6 +58,9 @@ type Options struct {
 	Fields, Keep, By []string
 	// Label is a column to carry under the name "label".
 	Label string
+	// Interleave lets a group start again after another one. A batch may then hold
+	// rows of several groups, and only the table's first has StartsGroup set.
+	Interleave bool
 
 	Missing Missing
 	// NAValues are spellings of a missing cell, in addition to the usual ones.

@@ -41,6 +41,8 @@ type Reader struct {
 func NewReader(r io.Reader, opts Options) (*Reader, error) {
 	reader := &Reader{name: opts.Name, missing: missingCells{policy: opts.Missing}}
 	sourceOptions := opts.forSource()
+	// Filling a cell needs the last value of its own group, so then batches are still cut.
+	reader.groups = groupSplitter{interleave: opts.Interleave, whole: opts.Interleave && opts.Missing != MissingFill}
 	reader.text.missing = sourceOptions.Missing
 	var err error
 	if reader.input, err = input.Open(r, mayBeSignature); err != nil {
@@ -153,6 +155,7 @@ func (r *Reader) nextPiece() (piece *Batch, err error) {
 		return nil, err
 	}
 	r.groupPending = r.groupPending || piece.StartsGroup
+	r.missing.enter(r.groups.current, r.groups.interleave)
 	if piece, err = r.missing.apply(piece, r.restGaps); piece != nil {
 		piece.StartsGroup, r.groupPending = r.groupPending, false
 	}
