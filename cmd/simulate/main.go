@@ -50,6 +50,8 @@ func command() cli.Command {
 			cli.Switch(&s.truth, "truth", "print the shape's matrix instead of rows"),
 			cli.Fraction(&s.model.Anomalies, "anomalies RATE", "add time and label, and put this share of the rows in bursts of uncorrelated noise"),
 			cli.Switch(&s.model.Drift, "drift", "add time, and a level and slow waves to each feature"),
+			cli.Float(&s.model.AR, "ar PHI", "add PHI times the row before to each row; 1 gives a random walk",
+				"from -1 to 1", func(phi float64) bool { return -1 <= phi && phi <= 1 }),
 		},
 		Run: s.run,
 	}

@@ -63,6 +63,7 @@ func (s *simulation) writeRows(c *cli.Context, names []string) error {
 	table := c.Files.NewTable(matio.Schema{Columns: append(columns, tabular.Columns(matio.Feature, names...)...)})
 
 	sampler := elliptical.NewSampler(s.model)
+	series := sampler.NewSeries()
 	count := s.sizes.count()
 	written, total := 0, max(s.trials, 1)*count*(2*s.sizes.from+(count-1)*s.sizes.step)/2
 	var queue parallel.Queue
@@ -75,6 +76,7 @@ func (s *simulation) writeRows(c *cli.Context, names []string) error {
 					batch.Carried = append(batch.Carried, e.values(d))
 				}
 				return func() error {
+					series.Extend(d.X, first)
 					written += batch.Len()
 					c.Progress(written, total, "rows")
 					return table.Write(batch)

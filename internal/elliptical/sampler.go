@@ -19,6 +19,9 @@ type Model struct {
 	Anomalies float64
 	// Drift adds a level and slow waves to each feature.
 	Drift bool
+	// AR is the share of each row that carries over into the next, from -1 to 1.
+	// Unless it is 0, drawn blocks must pass through a Series.
+	AR float64
 }
 
 // A Sample is one trial at one size. Samples that differ in either are independent.
@@ -74,7 +77,7 @@ func (s *Sampler) Draw(sample Sample, first int) Block {
 		block.Anomalous = s.labels(sample, first, n)
 		s.disturb(block, newRandom(forDisturbance, m.Seed, sample, first))
 	}
-	if m.Drift {
+	if m.Drift && m.AR == 0 { // Otherwise Series.Extend adds it.
 		s.addDrift(block.X, first)
 	}
 	return block

@@ -21,10 +21,12 @@ func must(shape Shape, err error) Shape {
 
 func drawAll(model Model, sample Sample) Block {
 	s := NewSampler(model)
+	series := s.NewSeries()
 	var all Block
 	var data []float64
 	for first := 0; first < sample.Rows; first += s.BlockRows() {
 		block := s.Draw(sample, first)
+		series.Extend(block.X, first)
 		data = append(data, block.X.RawMatrix().Data...)
 		all.Nu, all.Anomalous = append(all.Nu, block.Nu...), append(all.Anomalous, block.Anomalous...)
 	}
