@@ -21,10 +21,11 @@ const patience = 2 * time.Minute
 func TestSameBytesThroughAnyFormatAndThreads(t *testing.T) {
 	s := newShell(t)
 	for pipeline, lines := range map[string]int{
-		`simulate $A $J | normalize $J | rho $J | tyler $J --to csv`:                                                          101,
-		`simulate $A $J -n 40000 -p 13 | normalize $J | rho $J --method calibrated | tyler $J --standardize --to csv`:         14,
-		`simulate $A $J -n 9000 -p 33 --anomalies 0.1 --drift | detrend $J | score $J --loo --alpha 0.1 --explain 2 --to csv`: 9001,
-		`simulate $A $J -n 900 -p 9 --anomalies 0.1 | score $J --train 20 --trials 9 --estimator tyler,oas | roc $J --to csv`: 403,
+		`simulate $A $J | normalize $J | rho $J | tyler $J --to csv`:                                                                101,
+		`simulate $A $J -n 40000 -p 13 | normalize $J | rho $J --method calibrated | tyler $J --standardize --to csv`:               14,
+		`simulate $A $J -n 9000 -p 33 --anomalies 0.1 --drift | detrend $J | score $J --loo --alpha 0.1 --explain 2 --to csv`:       9001,
+		`simulate $A $J -n 900 -p 9 --anomalies 0.1 | score $J --train 20 --trials 9 --estimator tyler,oas | roc $J --to csv`:       403,
+		`simulate $A $J -n 9000 -p 33 --ar 0.9 --anomalies 0.02 | score $J --series --normal-only --alpha 0.1 --explain 2 --to csv`: 9001,
 	} {
 		want := s.run(pipeline)
 		if got := strings.Count(want, "\n"); got != lines {

@@ -21,10 +21,10 @@ func command() cli.Command {
 		Name:    "score",
 		Summary: "measure how unusual each row is",
 		Description: `Prints the carried columns and score, the squared Mahalanobis length of the row under a
-			covariance that is fitted on the input, or given by --model.`,
+			covariance that is fitted on the input, or given by --model. Use --series for a log.`,
 		Examples: []cli.Example{
 			{Purpose: "detect anomalies in a labelled log, and judge the detector", Line: "detrend sensors.csv | score | roc --auc"},
-			{Purpose: "alarm on 1% of normal rows, and say which features did it", Line: "score --model plant.model --alpha 0.01 --explain 3 today.csv"},
+			{Purpose: "learn from a log in time order, for live alarms with --model", Line: "score --series --normal-only --save plant.model history.csv"},
 		},
 		Flags: append([]cli.Flag{
 			cli.String(&modelFile, "model FILE", "use a saved model or a plain matrix, and fit nothing"),
@@ -59,6 +59,10 @@ func scoreWithModel(c *cli.Context, name string, scorer model.Scorer) error {
 		if err := m.CheckAlpha(scorer.Alpha); err != nil {
 			return err
 		}
+	}
+	options := &c.Files.Options
+	if options.Interleave = true; options.Missing == matio.MissingFill {
+		options.By = append(options.By, models[0].GroupColumns...) // A cell is filled from its own group.
 	}
 	in, err := c.Files.Open()
 	if err != nil {

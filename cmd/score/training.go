@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/cli/fitting"
 	"github.com/tylerkit/tylerkit/internal/fit"
 	"github.com/tylerkit/tylerkit/internal/model"
+	"github.com/tylerkit/tylerkit/internal/series"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -18,11 +20,20 @@ type training struct {
 	flags   *fitting.Flags
 	trainer model.Trainer
 	save    string
+
+	series, normalOnly bool
+	span               int
+	positive           string
 }
 
 func (t *training) allFlags() []cli.Flag {
 	selection := &t.trainer.Selection
+	t.span = series.DefaultSpan
 	return slices.Concat([]cli.Flag{
+		cli.Switch(&t.series, "series", "rows are in time order: predict each from the last"),
+		cli.Int(&t.span, "smooth N", "with --series, average over about N rows", 1),
+		cli.Switch(&t.normalOnly, "normal-only", "do not train on rows labelled as anomalies"),
+		cli.PositiveFlag(&t.positive),
 		cli.Int(&selection.Size, "train N", "fit on N rows drawn at random, not on all", 1),
 		cli.Func("train-rows A:B", "fit on rows A to B, counted from 1", t.setRange),
 		cli.Int(&t.trainer.Trials, "trials K", "repeat --train K times, and add _trial", 1),
@@ -50,7 +61,18 @@ func (t *training) setRange(text string) (err error) {
 }
 
 func (t *training) check(c *cli.Context) error {
+	if err := c.Exclusive("series", "train", "trials", "seed", "standardize", "center", "scale"); err != nil {
+		return fmt.Errorf("%w, since --series trains on consecutive rows and standardises them itself", err)
+	}
 	switch {
+	case t.series && t.flags.Rho().NeedsTruth:
+		return diag.Usagef("--rho oracle does not go with --series, whose residuals have no true covariance; choose another")
+	case c.Given("smooth") && !t.series:
+		return diag.Usagef("--smooth averages over the rows of a series; add --series, or drop it")
+	case t.span > series.LargestSpan:
+		return diag.Usagef("--smooth %d is longer than any log can train; give at most %d", t.span, series.LargestSpan)
+	case c.Given("positive") && !t.normalOnly:
+		return diag.Usagef("--positive says which rows --normal-only leaves out; add that, or drop it")
 	case !c.Given("train") && (c.Given("trials") || c.Given("seed")):
 		return diag.Usagef("--trials and --seed draw training rows at random; add --train N")
 	case t.save != "" && t.trainer.Fits() > 1:
@@ -71,6 +93,14 @@ func (t *training) run(c *cli.Context) error {
 	}
 	in, alarms := job.In, trainer.Scorer.Alpha > 0
 	defer in.Close()
+	if t.series {
+		trainer.Span = t.span
+	}
+	if t.normalOnly {
+		if trainer.Anomalous, err = in.Anomalies(t.positive); err != nil {
+			return err
+		}
+	}
 	out, err := newOutput(c, trainer.Scorer, in.Schema(), trainer.GroupNames())
 	if err != nil {
 		return err
@@ -81,16 +111,15 @@ func (t *training) run(c *cli.Context) error {
 	}
 	job.Many = job.Many || trainer.Fits() > 1
 	job.Fitter.Thresholds = alarms || t.save != ""
-	trainer.Features, trainer.Thresholds = in.Schema().Features(), job.Fitter.Thresholds
-	trainer.Fit, trainer.Progress, trainer.Write = job.Fit, c.Progress, out.write
+	trainer.Fitter, trainer.Report, trainer.Progress, trainer.Write = &job.Fitter, job.Report, c.Progress, out.write
 	trainer.Save = func(m *model.Model, group *matio.Batch) error { return models.Add(m, in.GroupKey(group)) }
 
 	spec := job.Spec
-	if fit.RhoColumn(in.Schema()) >= 0 && !spec.Rho.Given() && trainer.Selection.Partial() {
+	if fit.RhoColumn(in.Schema()) >= 0 && !spec.Rho.Given() && (trainer.Selection.Partial() || t.series || t.normalOnly) {
 		spec.Rho = fit.PaperRho()
 		c.Notef("_rho was found for all rows, so the training rows get the paper's rho of their own; choose another with --rho")
 	}
-	if alarms && !trainer.LeaveOut {
+	if alarms && !trainer.LeaveOut && !t.series {
 		c.Notef("training rows pull the fit toward themselves, so they alarm less often than --alpha, or never; add --loo to judge them like new rows")
 	}
 	if err := job.EachGroup(func(rows *fit.Rows) (func() error, error) {

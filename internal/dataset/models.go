@@ -43,7 +43,7 @@ func (f *Files) LoadModels(name string) (models []*model.Model, plain *Matrix, e
 // stands for no file, and its methods do nothing.
 type ModelFile struct {
 	file   *atomicfile.File
-	writer *archive.Writer
+	writer *archive.Writer // from the first model, which decides the version, until the commit
 	groups []string
 }
 
@@ -59,7 +59,7 @@ func (f *Files) CreateModelFile(name string, groups []matio.Column) (*ModelFile,
 	if err != nil {
 		return nil, err
 	}
-	m := &ModelFile{file: file, writer: archive.NewWriter(file, model.Format)}
+	m := &ModelFile{file: file}
 	for _, column := range groups {
 		m.groups = append(m.groups, column.Name)
 	}
@@ -71,6 +71,9 @@ func (f *Files) CreateModelFile(name string, groups []matio.Column) (*ModelFile,
 func (m *ModelFile) Add(fitted *model.Model, key []matio.Vector) error {
 	if m == nil {
 		return nil
+	}
+	if m.writer == nil {
+		m.writer = archive.NewWriter(m.file, fitted.OldestFormat())
 	}
 	fitted.GroupColumns = m.groups
 	for _, value := range key {

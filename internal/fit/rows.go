@@ -96,6 +96,28 @@ func (r *Rows) Take(numbers []int) (*Rows, error) {
 	return InMemory(&matio.Batch{Features: x}), err
 }
 
+// Subset is Take for any number of rows: too many for memory are read in passes.
+func (r *Rows) Subset(numbers []int) (*Rows, error) {
+	if !r.exceedLimit(len(numbers)) {
+		return r.Take(numbers)
+	}
+	return &Rows{Batch: r.Batch, N: len(numbers), P: r.P, Limit: r.Limit, Scan: func(do func(*matio.Batch) error) error {
+		var stopped error
+		err := r.Each(func(first int, batch *matio.Batch) error {
+			lo, _ := slices.BinarySearch(numbers, first)
+			var wanted []int
+			for i := lo; i < len(numbers) && numbers[i] < first+batch.Len(); i++ {
+				wanted = append(wanted, numbers[i]-first)
+			}
+			if wanted != nil {
+				stopped = do(batch.Take(wanted))
+			}
+			return stopped
+		})
+		return cmp.Or(stopped, err)
+	}}, nil
+}
+
 // Columns returns a copy of features lo to hi, of all the rows.
 func (r *Rows) Columns(lo, hi int) (*mat.Dense, error) {
 	x := mat.NewDense(r.N, hi-lo, nil)

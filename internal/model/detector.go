@@ -1,11 +1,15 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/ecdf"
 	"github.com/tylerkit/tylerkit/internal/fit"
+	"github.com/tylerkit/tylerkit/internal/series"
 	"github.com/tylerkit/tylerkit/internal/tabular"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
@@ -14,18 +18,29 @@ import (
 // one for each group. The groups may interleave.
 type Detector struct {
 	scorer      Scorer
+	schema      matio.Schema
 	byGroup     map[string]*Model
 	groupNames  []string
-	groupPlaces []int // of the group columns, among the carried ones
+	groupPlaces []int // of the models' group columns, among the carried ones
 	places      []int // of the models' features, if the input has others too
-	shift       shiftWatch
-	started     bool
+
+	streams      map[string]*stream
+	streamPlaces []int // of the columns that tell streams apart
+	shift        shiftWatch
+}
+
+// A stream is the rows that share a model and, for a series model, a state.
+type stream struct {
+	model   *Model
+	state   series.State
+	started bool
+	rows    []int // in the current batch
 }
 
 // NewDetector matches the models to the table that in is about to read, and
 // selects their features. Those are matched by name, unless byPosition is set.
 func NewDetector(models []*Model, scorer Scorer, in *matio.Reader, byPosition bool) (d *Detector, err error) {
-	d = &Detector{scorer: scorer, groupNames: models[0].GroupColumns, byGroup: map[string]*Model{}}
+	d = &Detector{scorer: scorer, groupNames: models[0].GroupColumns, byGroup: map[string]*Model{}, streams: map[string]*stream{}}
 	for _, m := range models {
 		var key []matio.Vector
 		for _, value := range m.GroupValues {
@@ -43,46 +58,96 @@ func NewDetector(models []*Model, scorer Scorer, in *matio.Reader, byPosition bo
 	} else {
 		d.places, err = matchByName(in, models[0].Features, scorer.Append)
 	}
-	for _, name := range d.groupNames { // Selecting features may have moved them.
-		d.groupPlaces = append(d.groupPlaces, in.Schema().FindCarried(name))
+	d.schema = in.Schema() // Selecting features may have moved the carried columns.
+	for _, name := range d.groupNames {
+		d.groupPlaces = append(d.groupPlaces, d.schema.FindCarried(name))
+	}
+	d.streamPlaces = slices.Clone(d.groupPlaces)
+	for place, column := range d.schema.Carried() {
+		if column.Role == matio.Group && models[0].Series != nil && !slices.Contains(d.streamPlaces, place) {
+			d.streamPlaces = append(d.streamPlaces, place)
+		}
 	}
 	return d, err
 }
 
-// Score scores a batch, and calls write for each run of rows that share a model.
-func (d *Detector) Score(batch *matio.Batch, write func(Scored) error) error {
-	var groups []matio.Vector
-	for _, place := range d.groupPlaces {
-		groups = append(groups, batch.Carried[place])
+func carriedAt(batch *matio.Batch, places []int) (vectors []matio.Vector) {
+	for _, place := range places {
+		vectors = append(vectors, batch.Carried[place])
 	}
-	return tabular.EachRun(groups, batch.Len(), func(key string, lo, hi int) error {
-		m := d.byGroup[key]
-		if m == nil {
-			return batch.ErrorAt(lo, strings.Join(d.groupNames, ", "),
-				fmt.Errorf("the model has no fit for %s; fit again with rows of that group, or filter them out", key))
+	return vectors
+}
+
+// Score scores a batch, and calls write. If a row has no model, the rows before it
+// are still written.
+func (d *Detector) Score(batch *matio.Batch, write func(Scored) error) error {
+	present, models, unknown := d.assign(batch)
+	if len(models) == 0 {
+		return unknown
+	}
+	batch = batch.Slice(0, len(models))
+	all := verdict{scores: make([]float64, len(models))}
+	if d.scorer.Explain > 0 {
+		all.top = make([]string, len(models))
+	}
+	for _, s := range present {
+		own := batch
+		if len(present) > 1 {
+			own = batch.Take(s.rows)
 		}
-		result, err := d.scoreRun(m, batch.Slice(lo, hi))
+		v, err := d.judge(s, own)
 		if err != nil {
 			return err
 		}
-		return write(result)
-	})
+		for k, row := range s.rows {
+			if all.scores[row] = v.scores[k]; v.top != nil {
+				all.top[row] = v.top[k]
+			}
+		}
+		all.notes, s.rows = append(all.notes, v.notes...), nil
+	}
+	reference := func(row int) *ecdf.Distribution { return models[row].Reference }
+	all.notes = append(all.notes, d.shift.add(all.scores, reference)...)
+	return cmp.Or(write(d.scorer.results(batch, all, nil, reference)), unknown)
 }
 
-func (d *Detector) scoreRun(m *Model, run *matio.Batch) (Scored, error) {
-	x := selectColumns(run.Features, d.places)
-	scores, err := m.Scores(x)
-	if err != nil {
-		return Scored{}, fit.Explain(err)
-	}
-	result, err := d.scorer.results(m, run, x, scores, nil)
-	if m.Reference == nil && !d.started {
+// assign gives each row to its stream, and returns those streams and each row's
+// model. It stops at a row that has no model.
+func (d *Detector) assign(batch *matio.Batch) (present []*stream, models []*Model, err error) {
+	models = make([]*Model, 0, batch.Len())
+	err = tabular.EachRun(carriedAt(batch, d.streamPlaces), batch.Len(), func(key string, lo, hi int) error {
+		s := d.streams[key]
+		if s == nil {
+			group := tabular.KeyText(carriedAt(batch, d.groupPlaces), lo)
+			if s = (&stream{model: d.byGroup[group]}); s.model == nil {
+				return batch.ErrorAt(lo, strings.Join(d.groupNames, ", "),
+					fmt.Errorf("the model has no fit for %s; fit again with rows of that group, or filter them out", group))
+			}
+			d.streams[key] = s
+		}
+		if s.rows == nil {
+			present = append(present, s)
+		}
+		s.rows = slices.Grow(s.rows, hi-lo)
+		for row := lo; row < hi; row++ {
+			s.rows, models = append(s.rows, row), append(models, s.model)
+		}
+		return nil
+	})
+	return present, models, err
+}
+
+func (d *Detector) judge(s *stream, rows *matio.Batch) (verdict, error) {
+	m, x := s.model, selectColumns(rows.Features, d.places)
+	v, err := m.judge(&s.state, x, d.scorer.Explain)
+	if !s.started && m.Series != nil {
+		v.notes = append(v.notes, series.OrderNotes(d.schema, rows)...)
+	} else if !s.started && m.Reference == nil {
 		check := fit.UnitsCheck{Scaled: true, Remedy: "a plain matrix has no centre, so detrend first, or use a model from tyler --standardize --save"}
-		result.Notes = append(result.Notes, check.Notes(m.Features, x)...)
+		v.notes = append(v.notes, check.Notes(m.Features, x)...)
 	}
-	d.started = true
-	result.Notes = append(result.Notes, d.shift.add(m, scores)...)
-	return result, err
+	s.started = true
+	return v, err
 }
 
 // FinalNotes returns the notes that had to wait for the end of a short input.

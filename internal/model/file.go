@@ -8,13 +8,24 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/base/archive"
 	"github.com/tylerkit/tylerkit/internal/base/ecdf"
+	"github.com/tylerkit/tylerkit/internal/base/linalg"
+	"github.com/tylerkit/tylerkit/internal/series"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 
-// Format is the kind and version of a saved model; docs/models.md describes it.
-var Format = archive.Format{Kind: "model", Version: 1}
+// Format is the kind and the latest version of a saved model; docs/models.md describes it.
+var Format = archive.Format{Kind: "model", Version: 2}
 
-// Save appends the model to a file of Format, as a section of its own.
+// OldestFormat returns the oldest version that can hold the model, so that earlier
+// releases open whatever they can use, and refuse the rest.
+func (m *Model) OldestFormat() archive.Format {
+	if m.Series != nil {
+		return Format
+	}
+	return archive.Format{Kind: Format.Kind, Version: 1}
+}
+
+// Save appends the model to a file of its OldestFormat, as a section of its own.
 func (m *Model) Save(w *archive.Writer) error {
 	parts, err := m.Parts()
 	if err != nil {
@@ -34,6 +45,15 @@ func (m *Model) Save(w *archive.Writer) error {
 	}
 	w.Values("scores", m.Reference.Scores...)
 	w.Values("ranks", m.Reference.Ranks...)
+	if f := m.Series; f != nil {
+		w.Values("series_smooth", float64(f.Span))
+		for _, part := range filterParts(f) {
+			w.Values(part.name, *part.values...)
+		}
+		for i := range f.Regression.Rows {
+			w.Values("series_regression", f.Regression.Row(i)...)
+		}
+	}
 	return w.Err()
 }
 
@@ -59,7 +79,8 @@ func Load(r io.Reader) ([]*Model, error) {
 }
 
 func sameColumns(a, b *Model) bool {
-	return slices.Equal(a.Features, b.Features) && slices.Equal(a.GroupColumns, b.GroupColumns)
+	return slices.Equal(a.Features, b.Features) && slices.Equal(a.GroupColumns, b.GroupColumns) &&
+		(a.Series == nil) == (b.Series == nil)
 }
 
 func loadModel(s archive.Section) (m *Model, err error) {
@@ -85,5 +106,40 @@ func loadModel(s archive.Section) (m *Model, err error) {
 	if !m.Reference.Valid() {
 		return nil, errors.New("its training scores are not valid")
 	}
-	return m, nil
+	if s["series_smooth"] != nil {
+		m.Series, err = loadFilter(s, len(m.Features))
+	}
+	return m, err
+}
+
+type filterPart struct {
+	name   string
+	values *[]float64
+}
+
+// filterParts lists the parts of a filter that have a value for each feature.
+func filterParts(f *series.Filter) []filterPart {
+	return []filterPart{
+		{"series_mean", &f.Mean}, {"series_sd", &f.SD}, {"series_phi", &f.Phi},
+		{"series_center", &f.Center}, {"series_scale", &f.Scale},
+	}
+}
+
+func loadFilter(s archive.Section, p int) (*series.Filter, error) {
+	f, invalid := new(series.Filter), errors.New("its predictor is not valid")
+	if span := s.Values("series_smooth"); len(span) == 1 && span[0] >= 1 && span[0] <= series.LargestSpan {
+		f.Span = int(span[0])
+	}
+	for _, part := range filterParts(f) {
+		*part.values = s.Values(part.name)
+	}
+	if values := s.Values("series_regression"); len(values) == p*p {
+		f.Regression = linalg.Matrix{Rows: p, Cols: p, Stride: p, Data: values}.Clone()
+	} else if values != nil {
+		return nil, invalid
+	}
+	if !f.Valid(p) {
+		return nil, invalid
+	}
+	return f, nil
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/base/archive"
 	"github.com/tylerkit/tylerkit/internal/fit"
+	"github.com/tylerkit/tylerkit/internal/series"
 	"github.com/tylerkit/tylerkit/internal/testkit"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
@@ -32,6 +33,10 @@ func stored(t testing.TB, format archive.Format, write func(*archive.Writer)) []
 func smallModel(t testing.TB, format archive.Format, n int) []byte {
 	spec := fit.Spec{Estimator: tyler, Centering: shrink.CenterMean, Scaling: shrink.ScaleMAD}
 	model := mustFit(t, spec, testkit.HeavyTailed(rand.New(rand.NewPCG(1, 1)), n, 4, 3), "a", "b", "c", "d")
+	return saved(t, model, format)
+}
+
+func saved(t testing.TB, model *Model, format archive.Format) []byte {
 	return stored(t, format, func(w *archive.Writer) {
 		if err := model.Save(w); err != nil {
 			t.Fatal(err)
@@ -79,15 +84,15 @@ func checkUsable(t *testing.T, file []byte) {
 	models, _ := Load(bytes.NewReader(file))
 	for _, model := range models {
 		row := mat.NewDense(1, len(model.Features), slices.Repeat([]float64{1.5}, len(model.Features)))
-		scores, err := model.Scores(row)
-		if err != nil {
-			continue
-		}
-		if p := model.Reference.PValue(scores[0]); math.IsNaN(scores[0]) || !(0 < p && p <= 1) {
-			t.Fatalf("the score is %g, and its p-value %g", scores[0], p)
-		}
-		if _, err := model.Explain(row, 2); err != nil {
-			t.Fatal(err)
+		var state series.State
+		for range 3 {
+			v, err := model.judge(&state, row, 2)
+			if err != nil {
+				break
+			}
+			if p := model.Reference.PValue(v.scores[0]); math.IsNaN(v.scores[0]) || !(0 < p && p <= 1) || v.top == nil {
+				t.Fatalf("the score is %g, its p-value %g and its explanation %q", v.scores[0], p, v.top)
+			}
 		}
 	}
 }
@@ -115,8 +120,14 @@ func FuzzModelParts(f *testing.F) {
 		}
 		bases = append(bases, sections[0])
 	}
-	names := []string{"features", "estimator", "rho", "center", "scale", "ridge", "factor", "scores", "ranks", "group_columns"}
-	for i := range 2 * len(names) {
+	walk, _ := seriesModel(f, threeSensors())
+	sections, _ := archive.Read(bytes.NewReader(saved(f, walk, Format)), Format)
+	bases = append(bases, sections[0])
+	names := []string{
+		"features", "estimator", "rho", "center", "scale", "ridge", "factor", "scores", "ranks", "group_columns",
+		"series_smooth", "series_mean", "series_sd", "series_phi", "series_center", "series_scale", "series_regression",
+	}
+	for i := range 3 * len(names) {
 		f.Add(uint8(i), uint8(i/3), arrow.Float64Traits.CastToBytes([]float64{1, 2, 3, 1e300}[:1+i%4]))
 	}
 	f.Fuzz(func(t *testing.T, which, row uint8, data []byte) {
@@ -125,8 +136,8 @@ func FuzzModelParts(f *testing.F) {
 		checkUsable(t, stored(t, Format, func(w *archive.Writer) {
 			w.NextSection()
 			for k, name := range names {
-				parts := slices.Clone(bases[which%2][name])
-				if k == int(which/2)%len(names) {
+				parts := slices.Clone(bases[which%3][name])
+				if k == int(which/3)%len(names) {
 					at := int(row) % (len(parts) + 1)
 					parts = slices.Replace(parts, at, min(at+1, len(parts)), archive.Part{Values: values, Text: strings.Fields(string(data))})
 				}

@@ -7,11 +7,14 @@ import (
 	"math"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/ecdf"
 	"github.com/tylerkit/tylerkit/internal/base/order"
 	"github.com/tylerkit/tylerkit/internal/fit"
+	"github.com/tylerkit/tylerkit/internal/series"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 
@@ -21,6 +24,8 @@ type Model struct {
 	Features  []string
 	Estimator string
 	Rho       float64
+	// Series, if not nil, turns rows into the residuals that Covariance describes.
+	Series *series.Filter
 	// Reference is the distribution of scores of normal rows, against which new rows
 	// are judged. It is nil where there are no thresholds, as for a plain matrix.
 	Reference *ecdf.Distribution
@@ -62,9 +67,37 @@ func (m *Model) CheckAlpha(alpha float64) error {
 		alpha, needed, rows, rows+1, 1/(rows+1))
 }
 
-// Explain names, for each row, the k features with the largest terms in its
+// A verdict is what a model makes of some rows.
+type verdict struct {
+	scores []float64
+	top    []string // nil unless explanations were asked for
+	notes  []diag.Note
+}
+
+// judge scores the next rows of a series, whose state only a series model uses. If
+// explain is above 0, it names that many features for each row.
+func (m *Model) judge(state *series.State, x *mat.Dense, explain int) (v verdict, err error) {
+	if m.Series != nil {
+		return m.judgeSeries(state, x, explain)
+	}
+	if v.scores, err = m.Scores(x); err == nil && explain > 0 {
+		v.top, err = m.explain(x, explain)
+	}
+	for i, score := range v.scores {
+		if score == math.MaxFloat64 || score == 0 && underflows(x.RawRowView(i)) {
+			v.notes = append(v.notes, diag.Notef("some scores are beyond the range of a float64, and are written as its largest value or as 0; rescale the features, as with --scale mad"))
+			break
+		}
+	}
+	return v, fit.Explain(err)
+}
+
+// underflows reports whether a row is not zero, but its squares are.
+func underflows(row []float64) bool { return floats.Norm(row, 1) > 0 && floats.Dot(row, row) == 0 }
+
+// explain names, for each row, the k features with the largest terms in its
 // score, largest first and separated by semicolons.
-func (m *Model) Explain(x *mat.Dense, k int) ([]string, error) {
+func (m *Model) explain(x *mat.Dense, k int) ([]string, error) {
 	n, p := x.Dims()
 	explanations := make([]string, 0, n)
 	step := 1 + 1<<18/p // The terms take as much memory as the rows.

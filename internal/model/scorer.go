@@ -1,14 +1,10 @@
 package model
 
 import (
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/tylerkit/tylerkit/internal/base/diag"
-	"github.com/tylerkit/tylerkit/internal/fit"
+	"github.com/tylerkit/tylerkit/internal/base/ecdf"
 	"github.com/tylerkit/tylerkit/internal/tabular"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
@@ -49,26 +45,21 @@ func (s Scorer) Schema(input matio.Schema, groups []string) (matio.Schema, error
 	return matio.Schema{Columns: columns}, tabular.CheckNames(columns)
 }
 
-// results builds the output for a batch, given the scores of its rows. x holds
-// the rows that the model saw, and groups one row of the new group columns.
+// results builds the output for a batch. groups is one row of the new group columns,
+// and reference gives the distribution that a row's score is compared with.
 func (s Scorer) results(
-	m *Model, batch *matio.Batch, x *mat.Dense, scores []float64, groups []matio.Vector,
-) (Scored, error) {
+	batch *matio.Batch, v verdict, groups []matio.Vector, reference func(row int) *ecdf.Distribution,
+) Scored {
+	scores := v.scores
 	carried := slices.Concat(batch.Carried, tabular.Repeat(groups, len(scores)), []matio.Vector{matio.Floats(scores)})
-	result := Scored{Batch: &matio.Batch{Carried: carried}}
-	for i, score := range scores {
-		if score == math.MaxFloat64 || score == 0 && underflows(x.RawRowView(i)) {
-			result.Notes = append(result.Notes, diag.Notef("some scores are beyond the range of a float64, and are written as its largest value or as 0; rescale the features, as with --scale mad"))
-			break
-		}
-	}
+	result := Scored{Batch: &matio.Batch{Carried: carried}, Notes: v.notes}
 	if s.Append {
 		result.Features = batch.Features
 	}
 	if s.Alpha > 0 {
 		pValues, alarms := make([]float64, len(scores)), make([]int64, len(scores))
 		for i, score := range scores {
-			if pValues[i] = m.Reference.PValue(score); pValues[i] <= s.Alpha {
+			if pValues[i] = reference(i).PValue(score); pValues[i] <= s.Alpha {
 				alarms[i] = 1
 				result.Alarms++
 			}
@@ -76,14 +67,7 @@ func (s Scorer) results(
 		result.Carried = append(result.Carried, matio.Floats(pValues), matio.Ints(alarms))
 	}
 	if s.Explain > 0 {
-		top, err := m.Explain(x, s.Explain)
-		if err != nil {
-			return Scored{}, fit.Explain(err)
-		}
-		result.Carried = append(result.Carried, matio.Strings(top))
+		result.Carried = append(result.Carried, matio.Strings(v.top))
 	}
-	return result, nil
+	return result
 }
-
-// underflows reports whether a row is not zero, but its squares are.
-func underflows(row []float64) bool { return floats.Norm(row, 1) > 0 && floats.Dot(row, row) == 0 }

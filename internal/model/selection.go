@@ -2,6 +2,7 @@ package model
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"math/rand/v2"
@@ -29,21 +30,51 @@ type trainingSet struct {
 	place func(row int) (int, bool)
 }
 
-func (s Selection) choose(rows *fit.Rows, trial int) (set trainingSet, err error) {
-	lo, hi := max(0, s.From-1), cmp.Or(s.To, rows.N)
-	switch {
-	case s.Size > rows.N:
-		return set, fmt.Errorf("--train %d asks for more than the %s that there are; give a smaller number", s.Size, words.Count(rows.N, "row"))
-	case s.Size > 0:
-		numbers := drawRows(rows.N, s.Size, uint64(s.Seed), uint64(trial))
-		set.place = func(row int) (int, bool) { return slices.BinarySearch(numbers, row) }
-		set.Rows, err = rows.Take(numbers)
-	case hi > rows.N || lo >= hi:
-		return set, fmt.Errorf("--train-rows goes past the last row, %d; give a range within 1:%[1]d", rows.N)
-	default:
+// bounds returns the range of rows, counted from 0, in a group of n.
+func (s Selection) bounds(n int) (lo, hi int, err error) {
+	if lo, hi = max(0, s.From-1), cmp.Or(s.To, n); hi > n || lo >= hi {
+		return 0, 0, fmt.Errorf("--train-rows goes past the last row, %d; give a range within 1:%[1]d", n)
+	}
+	return lo, hi, nil
+}
+
+// choose selects among the rows that anomalous, which may be nil, does not mark.
+func (s Selection) choose(rows *fit.Rows, anomalous []bool, trial int) (set trainingSet, err error) {
+	lo, hi, err := s.bounds(rows.N)
+	if err != nil {
+		return set, err
+	}
+	if anomalous == nil && s.Size == 0 {
 		set.place = func(row int) (int, bool) { return row - lo, lo <= row && row < hi }
 		set.Rows, err = rows.Range(lo, hi)
+		return set, err
 	}
+	var numbers []int
+	available, kind := rows.N, "row"
+	if anomalous != nil {
+		for i := lo; i < hi; i++ {
+			if !anomalous[i] {
+				numbers = append(numbers, i)
+			}
+		}
+		available, kind = len(numbers), "normal row"
+	}
+	switch {
+	case available == 0:
+		return set, errors.New("every training row is labelled as an anomaly; check --label and --positive, or drop --normal-only")
+	case s.Size > available:
+		return set, fmt.Errorf("--train %d asks for more than the %s that there are; give a smaller number", s.Size, words.Count(available, kind))
+	case s.Size > 0:
+		drawn := drawRows(available, s.Size, uint64(s.Seed), uint64(trial))
+		for k := 0; numbers != nil && k < len(drawn); k++ {
+			drawn[k] = numbers[drawn[k]]
+		}
+		numbers = drawn
+		set.Rows, err = rows.Take(numbers)
+	default:
+		set.Rows, err = rows.Subset(numbers)
+	}
+	set.place = func(row int) (int, bool) { return slices.BinarySearch(numbers, row) }
 	return set, err
 }
 

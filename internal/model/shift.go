@@ -1,6 +1,9 @@
 package model
 
-import "github.com/tylerkit/tylerkit/internal/base/diag"
+import (
+	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/ecdf"
+)
 
 // A shiftWatch notices when nearly all of the first rows are unlike a model's
 // training rows. That usually means that they were prepared differently.
@@ -9,9 +12,9 @@ type shiftWatch struct{ rows, unusual int }
 const fewestWatchedRows, mostWatchedRows = 20, 100
 
 // add counts scores, and returns the note once enough rows have been seen.
-func (w *shiftWatch) add(m *Model, scores []float64) []diag.Note {
-	for i := 0; m.Reference != nil && i < len(scores) && w.rows < mostWatchedRows; i++ {
-		if m.Reference.PValue(scores[i]) <= 0.05 {
+func (w *shiftWatch) add(scores []float64, reference func(row int) *ecdf.Distribution) []diag.Note {
+	for i := 0; i < len(scores) && reference(i) != nil && w.rows < mostWatchedRows; i++ {
+		if reference(i).PValue(scores[i]) <= 0.05 {
 			w.unusual++
 		}
 		if w.rows++; w.rows == mostWatchedRows {

@@ -4,7 +4,10 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/ecdf"
 	"github.com/tylerkit/tylerkit/internal/base/parallel"
 	"github.com/tylerkit/tylerkit/internal/fit"
 	"github.com/tylerkit/tylerkit/pkg/matio"
@@ -21,10 +24,14 @@ type Trainer struct {
 	LeaveOut bool
 	Scorer   Scorer
 
-	Features   []string
-	Thresholds bool
-	// Fit makes one fit. It is called from several goroutines.
-	Fit      func(fit.Spec, *fit.Rows) (*fit.Fit, error)
+	// Span, if above 0, makes the models series models that smooth over that many rows.
+	Span int
+	// Anomalous, if not nil, marks the rows of a batch that must not be trained on.
+	Anomalous func(*matio.Batch) ([]bool, error)
+
+	Fitter *fit.Fitter
+	// Report is told of each fit. It is called from several goroutines.
+	Report   func(*fit.Fit)
 	Progress func(done, total int, unit string)
 	// Save receives each model before its scores, and Write the scores, in order.
 	Save  func(m *Model, group *matio.Batch) error
@@ -48,14 +55,24 @@ func (t *Trainer) GroupNames() (names []string) {
 // Group starts the work on a group, and returns the function that finishes it and
 // delivers the results. Several fits run at a time.
 func (t *Trainer) Group(spec fit.Spec, rows *fit.Rows) (deliver func() error, err error) {
+	var anomalous []bool
+	if t.Anomalous != nil {
+		if err := rows.Each(func(_ int, batch *matio.Batch) error {
+			marks, err := t.Anomalous(batch)
+			anomalous = append(anomalous, marks...)
+			return err
+		}); err != nil {
+			return nil, err
+		}
+	}
 	if t.Fits() == 1 {
-		return t.trial(spec, rows, 0)
+		return t.trial(spec, rows, anomalous, 0)
 	}
 	return func() error {
 		var queue parallel.Queue
 		for i := range t.Fits() {
 			t.Progress(i, t.Fits(), "fits")
-			err := queue.Go(func() (func() error, error) { return t.trial(spec, rows, i) })
+			err := queue.Go(func() (func() error, error) { return t.trial(spec, rows, anomalous, i) })
 			if err == nil && rows.Stored() {
 				err = queue.Wait()
 			}
@@ -68,7 +85,7 @@ func (t *Trainer) Group(spec fit.Spec, rows *fit.Rows) (deliver func() error, er
 }
 
 // trial makes the i-th fit of a group, and returns the function that writes its scores.
-func (t *Trainer) trial(spec fit.Spec, rows *fit.Rows, i int) (deliver func() error, err error) {
+func (t *Trainer) trial(spec fit.Spec, rows *fit.Rows, anomalous []bool, i int) (deliver func() error, err error) {
 	trial := 1 + i%max(1, t.Trials)
 	spec.Estimator = t.Estimators[i/max(1, t.Trials)]
 	var groups []matio.Vector
@@ -78,7 +95,14 @@ func (t *Trainer) trial(spec fit.Spec, rows *fit.Rows, i int) (deliver func() er
 	if t.Trials > 0 {
 		groups = append(groups, matio.Ints([]int64{int64(trial)}))
 	}
-	m, score, err := t.train(spec, rows, trial, groups)
+	m, judge, err := t.train(spec, rows, anomalous, trial)
+	score := func(first int, batch *matio.Batch) (Scored, error) {
+		v, err := judge(first, batch.Features)
+		if err != nil {
+			return Scored{}, err
+		}
+		return t.Scorer.results(batch, v, groups, func(int) *ecdf.Distribution { return m.Reference }), nil
+	}
 	if err == nil {
 		err = m.CheckAlpha(t.Scorer.Alpha)
 	}
@@ -105,37 +129,38 @@ func (t *Trainer) trial(spec fit.Spec, rows *fit.Rows, i int) (deliver func() er
 	}, err
 }
 
-// A batchScorer scores a batch that starts at this row of its group.
-type batchScorer func(first int, batch *matio.Batch) (Scored, error)
+// A judgeFunc judges rows that start at this row of their group. It must be given
+// the rows in order.
+type judgeFunc func(first int, x *mat.Dense) (verdict, error)
 
-func (t *Trainer) train(spec fit.Spec, rows *fit.Rows, trial int, groups []matio.Vector) (*Model, batchScorer, error) {
-	set, err := t.Selection.choose(rows, trial)
+func (t *Trainer) train(spec fit.Spec, rows *fit.Rows, anomalous []bool, trial int) (*Model, judgeFunc, error) {
+	if t.Span > 0 {
+		return t.trainSeries(spec, rows, anomalous)
+	}
+	set, err := t.Selection.choose(rows, anomalous, trial)
 	if err != nil {
 		return nil, nil, err
 	}
-	result, err := t.Fit(spec, set.Rows)
+	result, err := t.Fitter.Fit(spec, set.Rows)
 	if err != nil {
 		return nil, nil, err
 	}
+	t.Report(result)
 	var notes []diag.Note
 	mixedScales := set.N < rows.N && !t.LeaveOut // Training rows score lower than the others.
 	if ratio := result.LeftOut(1); ratio > 1.5 && mixedScales && t.Fits() == 1 && t.Scorer.Alpha == 0 {
 		notes = append(notes, diag.Notef("with so few training rows, they score about %.1f times lower than other normal rows; add --loo to put all on one scale", ratio))
 	}
 	leftOut := leftOutScorer(result)
-	m, err := newModel(result, leftOut, t.Features, t.Thresholds)
-	return m, func(first int, batch *matio.Batch) (Scored, error) {
-		scores, err := m.Scores(batch.Features)
-		if err != nil {
-			return Scored{}, fit.Explain(err)
-		}
-		for i := 0; t.LeaveOut && i < len(scores); i++ {
+	m, err := newModel(result, leftOut, t.Fitter.Schema.Features(), t.Fitter.Thresholds)
+	return m, func(first int, x *mat.Dense) (verdict, error) {
+		v, err := m.judge(nil, x, t.Scorer.Explain)
+		for i := 0; t.LeaveOut && i < len(v.scores); i++ {
 			if place, trained := set.place(first + i); trained {
-				scores[i] = leftOut(place, scores[i])
+				v.scores[i] = leftOut(place, v.scores[i])
 			}
 		}
-		scored, err := t.Scorer.results(m, batch, batch.Features, scores, groups)
-		scored.Notes = slices.Concat(notes, scored.Notes)
-		return scored, err
+		v.notes = slices.Concat(notes, v.notes)
+		return v, err
 	}, err
 }

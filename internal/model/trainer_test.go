@@ -24,11 +24,11 @@ func TestEveryEstimatorOfATrialGetsTheSameRows(t *testing.T) {
 	fitsOfRows := map[float64]int{}
 	trainer := Trainer{
 		Estimators: []fit.Estimator{tyler, ledoitWolf}, Selection: Selection{Size: 10, Seed: 1}, Trials: 2,
-		Fit: func(spec fit.Spec, rows *fit.Rows) (*fit.Fit, error) {
+		Fitter: &fit.Fitter{Schema: matio.Schema{Columns: make([]matio.Column, 3)}},
+		Report: func(result *fit.Fit) {
 			mutex.Lock()
 			defer mutex.Unlock()
-			fitsOfRows[rows.Batch.Features.At(0, 0)+rows.Batch.Features.At(9, 0)]++
-			return fitRows(t, spec, rows.Batch.Features), nil
+			fitsOfRows[mat.Sum(result.Training.Batch.Features)]++
 		},
 		Progress: func(int, int, string) {},
 		Save:     func(*Model, *matio.Batch) error { return nil },
@@ -59,7 +59,12 @@ func TestInterleavedGroupsGetTheirOwnModelsByName(t *testing.T) {
 	}
 	batch, _ := in.ReadGroup(0)
 	var scores []string
-	err = detector.Score(batch, func(s Scored) error { scores = append(scores, s.Carried[1].Text(0)); return nil })
+	err = detector.Score(batch, func(s Scored) error {
+		for i := range s.Len() {
+			scores = append(scores, s.Carried[1].Text(i))
+		}
+		return nil
+	})
 	if !slices.Equal(scores, []string{"4", "1", "5"}) || err == nil || !strings.Contains(err.Error(), `no fit for "west"`) {
 		t.Errorf("the scores are %v, and then %v", scores, err)
 	}

@@ -1,4 +1,5 @@
-// Package series works on rows that are in time order, as they arrive.
+// Package series works on rows that are in time order: it takes out moving
+// trends, and predicts each row from the one before.
 package series
 
 import (

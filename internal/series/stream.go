@@ -30,8 +30,8 @@ func (s *Stream) Add(batch *matio.Batch) (notes []diag.Note, err error) {
 			return nil, err
 		}
 		s.detrender, s.passed = NewDetrender(s.Trend, batch.Features.RawMatrix().Cols, s.HalfWindow, s.Causal), 0
-		if name := fallingTime(s.Schema, batch); name != "" && s.detrender.DropsFirst() {
-			notes = append(notes, diag.Notef("%s runs backward, so each row is compared with later ones; sort the rows oldest first", name))
+		if s.detrender.DropsFirst() {
+			notes = OrderNotes(s.Schema, batch)
 		}
 	}
 	s.held = append(s.held, batch)

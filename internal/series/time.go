@@ -3,6 +3,7 @@ package series
 import (
 	"strings"
 
+	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -25,4 +26,12 @@ func fallingTime(schema matio.Schema, batch *matio.Batch) string {
 		}
 	}
 	return ""
+}
+
+// OrderNotes returns a note if the times in a batch of one series run backward.
+func OrderNotes(schema matio.Schema, batch *matio.Batch) []diag.Note {
+	if name := fallingTime(schema, batch); name != "" {
+		return []diag.Note{diag.Notef("%s runs backward, so each row is compared with later ones; sort the rows oldest first", name)}
+	}
+	return nil
 }

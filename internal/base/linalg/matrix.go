@@ -163,3 +163,8 @@ func Mul(c, a, b Matrix) {
 		}
 	}
 }
+
+// MulAll is Mul on all threads.
+func MulAll(c, a, b Matrix) {
+	parallel.Ranges(c.Rows, ShareRows(c.Rows, max(a.Cols, b.Cols)), func(_, lo, hi int) { Mul(c.Slice(lo, hi), a.Slice(lo, hi), b) })
+}

@@ -115,6 +115,9 @@ func (f *Flags) MemoryFlag() cli.Flag {
 		WithDefault("80% of what is free")
 }
 
+// Rho returns the value of --rho.
+func (f *Flags) Rho() fit.Rho { return f.spec.Rho }
+
 // SaveFlag returns the flag that names the file for a model.
 func SaveFlag(name *string) cli.Flag {
 	return cli.String(name, "save FILE", "save the fit as a model, for score --model")

@@ -57,20 +57,15 @@ func (j *Job) EachGroup(work dataset.GroupWork[*fit.Rows]) error {
 	return err
 }
 
-// Fit fits rows, and reports on the fit.
-func (j *Job) Fit(spec fit.Spec, rows *fit.Rows) (*fit.Fit, error) {
-	result, err := j.Fitter.Fit(spec, rows)
-	if err != nil {
-		return nil, err
-	}
-	report(j.context, result, rows.P)
+// Report gives the notes and the summary of a fit.
+func (j *Job) Report(result *fit.Fit) {
+	report(j.context, result, result.Training.P)
 	if result.Iterations > 0 { // The other estimators do not leave zero rows out.
 		j.countZeroRows(result.ZeroRows, result.Rows)
 	}
 	if !j.Many {
 		j.context.Busy("computing")
 	}
-	return result, nil
 }
 
 // FindRho returns the ρ that the flags' rule gives for rows.

@@ -58,10 +58,11 @@ func (r *Results) FitGroups(c *cli.Context, flags *Flags) error {
 				return nil, err
 			}
 		}
-		result, err := job.Fit(spec, rows)
+		result, err := job.Fitter.Fit(spec, rows)
 		if err != nil {
 			return nil, err
 		}
+		job.Report(result)
 		return r.prepare(result, in.GroupKey(rows.Batch))
 	}); err != nil {
 		return err

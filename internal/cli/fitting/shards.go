@@ -79,6 +79,9 @@ func (s *Shards) withUnits(c *cli.Context, opts shrink.Options, features []strin
 	if models == nil {
 		return opts, err
 	}
+	if models[0].Series != nil {
+		return opts, fmt.Errorf("%s is a series model, which has no centre and scale for rows; %s", s.units, unitsRemedy)
+	}
 	if len(models) > 1 || !slices.Equal(models[0].Features, features) {
 		return opts, fmt.Errorf("%s is not one fit of the shards' features, in their order; save it from a shard, with the same --fields and no --by", s.units)
 	}

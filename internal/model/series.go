@@ -1,0 +1,141 @@
+package model
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tylerkit/tylerkit/internal/base/ecdf"
+	"github.com/tylerkit/tylerkit/internal/fit"
+	"github.com/tylerkit/tylerkit/internal/series"
+	"github.com/tylerkit/tylerkit/pkg/matio"
+	"github.com/tylerkit/tylerkit/pkg/shrink"
+)
+
+// judgeSeries scores residuals a few rows at a time, so that they stay in the cache.
+func (m *Model) judgeSeries(state *series.State, x *mat.Dense, explain int) (v verdict, err error) {
+	n, p := x.Dims()
+	step, starts := min(n, max(16, 1<<17/p)), !state.Started()
+	scratch := mat.NewDense(step, p, nil)
+	v.scores = make([]float64, 0, n)
+	for lo := 0; lo < n; lo += step {
+		hi := min(n, lo+step)
+		y := scratch.Slice(0, hi-lo, 0, p).(*mat.Dense)
+		m.Series.Residuals(state, y, x.Slice(lo, hi, 0, p).(*mat.Dense))
+		scores, err := m.Scores(y)
+		var top []string
+		if err == nil && explain > 0 {
+			top, err = m.explain(y, explain)
+		}
+		if err != nil {
+			return v, fit.Explain(err)
+		}
+		m.Series.SmoothScores(state, scores)
+		v.scores, v.top = append(v.scores, scores...), append(v.top, top...)
+	}
+	if starts && explain > 0 {
+		v.top[0] = "" // The first row has no residual to explain.
+	}
+	return v, nil
+}
+
+// trainSeries fits a series model to the selected rows of a group. anomalous marks
+// the group's rows that must take no part, and may be nil.
+func (t *Trainer) trainSeries(spec fit.Spec, rows *fit.Rows, anomalous []bool) (*Model, judgeFunc, error) {
+	lo, hi, err := t.Selection.bounds(rows.N)
+	if err != nil {
+		return nil, nil, err
+	}
+	selected, err := rows.Range(lo, hi)
+	if err != nil {
+		return nil, nil, err
+	}
+	if selected.Stored() {
+		return nil, nil, fmt.Errorf("--series needs its training rows in memory, and %d do not fit; raise --memory, or choose fewer with --train-rows", selected.N)
+	}
+	if anomalous != nil {
+		anomalous = anomalous[lo:hi]
+	}
+	m, heldOut, err := t.crossValidate(spec, selected.Batch.Features, anomalous)
+	if err != nil {
+		return nil, nil, err
+	}
+	notes := series.OrderNotes(t.Fitter.Schema, rows.Batch)
+	var state series.State
+	return m, func(first int, x *mat.Dense) (v verdict, err error) {
+		n, _ := x.Dims()
+		if n == selected.N && n == rows.N {
+			v = heldOut
+		} else if v, err = m.judge(&state, x, t.Scorer.Explain); err != nil {
+			return v, err
+		}
+		if from, to := max(first, lo), min(first+n, hi); from < to {
+			copy(v.scores[from-first:], heldOut.scores[from-lo:to-lo])
+			if v.top != nil {
+				copy(v.top[from-first:], heldOut.top[from-lo:to-lo])
+			}
+		}
+		v.notes = notes
+		return v, nil
+	}, nil
+}
+
+// warmUpSpans is how many smoothing spans it takes a series to forget where it
+// started, to the precision of a float64.
+const warmUpSpans = 50
+
+// crossValidate returns the model of all rows, and the verdict on each block of
+// rows under a model fitted without it. Those scores set the thresholds: leaving
+// out single rows would not do, since their neighbours are so like them.
+func (t *Trainer) crossValidate(spec fit.Spec, x *mat.Dense, anomalous []bool) (m *Model, heldOut verdict, err error) {
+	training, err := series.NewTraining(x, anomalous, t.Span)
+	if err != nil {
+		return nil, heldOut, err
+	}
+	// Residuals are standardised already, and their own scores set no thresholds.
+	spec.Centering, spec.Scaling = shrink.CenterNone, shrink.ScaleNone
+	fitter := fit.Fitter{Schema: t.Fitter.Schema}
+	fitWithout := func(lo, hi int) (*Model, error) {
+		filter, residuals, err := training.Fit(lo, hi)
+		if err != nil {
+			return nil, err
+		}
+		result, err := fitter.Fit(spec, fit.InMemory(&matio.Batch{Features: residuals}))
+		if err != nil {
+			return nil, err
+		}
+		if lo == hi {
+			t.Report(result)
+		}
+		m, err := New(result, t.Fitter.Schema.Features(), false)
+		m.Series = filter
+		return m, err
+	}
+	if m, err = fitWithout(0, 0); err != nil {
+		return nil, heldOut, err
+	}
+	n, p := x.Dims()
+	for k := range series.Blocks {
+		t.Progress(k, series.Blocks, "stretches held out")
+		lo, hi := training.Block(k)
+		start := max(0, lo-warmUpSpans*min(t.Span, n))
+		without, err := fitWithout(lo, hi)
+		var v verdict
+		if err == nil {
+			v, err = without.judge(new(series.State), x.Slice(start, hi, 0, p).(*mat.Dense), t.Scorer.Explain)
+		}
+		if err != nil {
+			return nil, heldOut, fmt.Errorf("without training rows %d to %d, which are held out to set thresholds: %w", lo+1, hi, err)
+		}
+		if heldOut.scores = append(heldOut.scores, v.scores[lo-start:]...); v.top != nil {
+			heldOut.top = append(heldOut.top, v.top[lo-start:]...)
+		}
+	}
+	m.Reference = &ecdf.Distribution{Scores: make([]float64, len(training.Usable))}
+	for k, row := range training.Usable {
+		m.Reference.Scores[k] = heldOut.scores[row]
+	}
+	slices.Sort(m.Reference.Scores)
+	return m, heldOut, nil
+}
