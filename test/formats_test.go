@@ -2,6 +2,7 @@ package test
 
 import (
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -16,10 +17,14 @@ func TestStoredFilesOfEveryVersionOpen(t *testing.T) {
 		s := newShell(t)
 		folder, _ = filepath.Abs(folder)
 		s.run(`cp -R "$1"/* .`, folder)
-		for _, name := range []string{"dense", "low_rank", "groups", "binned"} {
+		for _, file := range strings.Fields(s.run(`ls *.model`)) {
+			name := strings.TrimSuffix(file, ".model")
 			got, want := s.table(`score --model $1.model --alpha 0.25 --keep site probes.csv`, name), s.table(`cat $1.scores.csv`, name)
 			wantAgreement(t, name, got, want, 1e-12)
 			wantNear(t, name+": p-values", got.column("p_value"), 0, want.column("p_value")...)
+		}
+		if s.try(`test -e 2.state`).code != 0 { // Only models have a second version.
+			continue
 		}
 		finished := s.table(`for round in $(seq 3 30); do
 				tyler --merge sums --state $((round - 1)).state --next $round.state

@@ -53,14 +53,27 @@ type State struct {
 // Started reports whether the series has had a row.
 func (s *State) Started() bool { return s.previous != nil }
 
-func (f *Filter) standardize(z, x []float64) {
-	mean, sd := f.Mean[:len(x)], f.SD[:len(x)]
-	z = z[:len(x)]
-	for j, v := range x {
-		if v = (v - mean[j]) / sd[j]; math.Abs(v) > largestZ {
-			v = math.Copysign(largestZ, v)
+// clamp keeps v within ±limit. It is several times faster than min and max, which must order zeros and NaN.
+func clamp(v, limit float64) float64 {
+	if v > limit {
+		return limit
+	} else if v < -limit {
+		return -limit
+	}
+	return v
+}
+
+// standardizer returns the function that sets z to the standardised row x.
+func (f *Filter) standardizer() func(z, x []float64) {
+	inverses := make([]float64, len(f.SD))
+	for j, sd := range f.SD {
+		inverses[j] = min(1/sd, math.MaxFloat64)
+	}
+	return func(z, x []float64) {
+		z, mean, inverses := z[:len(x)], f.Mean[:len(x)], inverses[:len(x)]
+		for j, v := range x {
+			z[j] = clamp((v-mean[j])*inverses[j], largestZ)
 		}
-		z[j] = v
 	}
 }
 
@@ -69,6 +82,7 @@ func (f *Filter) standardize(z, x []float64) {
 func (f *Filter) predictionErrors(e, x *mat.Dense, previous []float64) {
 	n, p := x.Dims()
 	size := min(n, linalg.BlockRows, max(8, 1<<18/p))
+	standardize := f.standardizer()
 	var scratch parallel.Local[[2]linalg.Matrix]
 	parallel.Ranges(n, size, func(worker, lo, hi int) {
 		matrices := scratch.Get(worker)
@@ -77,10 +91,10 @@ func (f *Filter) predictionErrors(e, x *mat.Dense, previous []float64) {
 		}
 		z, regressed := matrices[0], matrices[1].Top(hi-lo)
 		if lo == 0 {
-			f.standardize(z.Row(0), previous)
+			standardize(z.Row(0), previous)
 		}
 		for i := max(0, lo-1); i < hi; i++ {
-			f.standardize(z.Row(i-lo+1), x.RawRowView(i))
+			standardize(z.Row(i-lo+1), x.RawRowView(i))
 		}
 		if f.Regression.Rows > 0 {
 			linalg.Mul(regressed, z.Top(hi-lo), f.Regression)
@@ -117,10 +131,7 @@ func (f *Filter) Residuals(s *State, y, x *mat.Dense) {
 	for i := first; i < n; i++ {
 		row := y.RawRowView(i)[:p]
 		for j, memory := range residual {
-			if math.Abs(memory) > largestMemory {
-				memory = math.Copysign(largestMemory, memory)
-			}
-			residual[j] = keep*memory + (row[j]-center[j])*gains[j]
+			residual[j] = keep*clamp(memory, largestMemory) + (row[j]-center[j])*gains[j]
 			row[j] = residual[j]
 		}
 	}

@@ -35,10 +35,10 @@ type pairSums struct {
 
 // sumPairs sums the pairs that end at these rows of x.
 func (f *Filter) sumPairs(x *mat.Dense, ends []int, cross bool) pairSums {
-	p := len(f.Mean)
+	p, standardize := len(f.Mean), f.standardizer()
 	load := func(row []float64, end int) {
-		f.standardize(row[:p], x.RawRowView(end-1))
-		f.standardize(row[p:], x.RawRowView(end))
+		standardize(row[:p], x.RawRowView(end-1))
+		standardize(row[p:], x.RawRowView(end))
 		floats.Sub(row[p:], row[:p])
 	}
 	own := make([]float64, 3*p)

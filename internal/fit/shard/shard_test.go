@@ -54,7 +54,8 @@ func TestShardsGiveTheFitOfAllRows(t *testing.T) {
 	x := testkit.HeavyTailed(rand.New(rand.NewPCG(1, 2)), 200, 3, 3)
 	var result *fit.Fit
 	var state *State
-	for err := error(nil); result == nil; {
+	for result == nil {
+		var err error
 		if result, state, err = merge(state, sumOf(state, x, 2), sumOf(state, x, 1)); err != nil {
 			t.Fatal(err)
 		}
