@@ -9,15 +9,14 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/dataset"
-	"github.com/tylerkit/tylerkit/internal/eval"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
 type roc struct {
-	auc    bool
-	score  string
-	level  float64
-	labels dataset.Labels
+	auc, pr, alarms bool
+	score           string
+	level           float64
+	labels          dataset.Labels
 }
 
 func main() { cli.Main(command()) }
@@ -32,10 +31,13 @@ func command() cli.Command {
 			fpr,tpr,tpr_lo,tpr_hi. Labels are 0/1, true/false or yes/no; any other coding needs --positive.`,
 		Examples: []cli.Example{
 			{Purpose: "the area under the curve, with DeLong's 95% interval", Line: "detrend sensors.csv | score | roc --auc"},
+			{Purpose: "false alarms, detection and delay", Line: "score --model plant.model --alpha 0.01 today.csv | roc --alarms"},
 			{Purpose: "compare estimators on small training sets", Line: "score --train 200 --trials 50 --estimator tyler,lw log.csv | roc | chart"},
 		},
 		Flags: []cli.Flag{
 			cli.Switch(&r.auc, "auc", "print the area under the curve instead, with its interval"),
+			cli.Switch(&r.pr, "pr", "print threshold,recall,precision; with --auc, average_precision"),
+			cli.Switch(&r.alarms, "alarms", "judge the alarm column: rates, events found and their delay"),
 			cli.String(&r.score, "score COL", "the column of scores").WithDefault("score"),
 			cli.String(&r.labels.Column, "label COL", "the column of labels").
 				WithDefault("label, anomaly, is_anomaly or outlier"),
@@ -48,6 +50,13 @@ func command() cli.Command {
 }
 
 func (r *roc) run(c *cli.Context) error {
+	newReport := newCurveReport
+	if r.alarms {
+		if err := c.Exclusive("alarms", "auc", "pr", "score", "level"); err != nil {
+			return err
+		}
+		newReport = newAlarmReport
+	}
 	if r.labels.File == "" {
 		c.Files.Options.Label = r.labels.Column
 	}
@@ -61,27 +70,17 @@ func (r *roc) run(c *cli.Context) error {
 		return err
 	}
 	defer in.Close()
-	if err := r.selectScore(in); err != nil {
+	out, err := newReport(c, in, r)
+	if err != nil {
 		return err
 	}
 	if err := r.labels.Open(in); err != nil {
 		return err
 	}
 
-	out := newReport(c, in, r)
 	// Labels from a file are taken in the order of the groups, so all the work is in the ordered step.
 	err = in.EachGroup(func(group *matio.Batch) (func() error, error) {
-		return func() error {
-			positives, negatives, err := r.labels.Split(group)
-			if err != nil {
-				return err
-			}
-			curve, err := eval.NewCurve(positives, negatives)
-			if err != nil {
-				return err
-			}
-			return out.add(group, curve)
-		}, nil
+		return func() error { return out.add(group) }, nil
 	})
 	if err == nil {
 		err = r.labels.Finish()

@@ -15,11 +15,13 @@ import (
 type Labels struct {
 	// Column, File and Positive are the values of --label, --labels and --positive.
 	Column, File, Positive string
+	// Optional lets an input have no labels, and then all its rows are normal.
+	Optional bool
 
-	files   *Files
-	dropped int
-	place   int    // among the carried columns of the batch that has the labels
-	name    string // of that column
+	files                  *Files
+	dropped, droppedAlarms int    // rows with a missing label, and with a missing alarm
+	place                  int    // among the carried columns of the batch that has the labels, or -1
+	name                   string // of that column
 
 	// From a file: its rows, and how many each trial and estimator has used.
 	rows    *matio.Batch
@@ -32,7 +34,12 @@ type Labels struct {
 func (l *Labels) Open(in *Input) error {
 	l.files = in.files
 	if l.File == "" {
-		if !l.find(in.Schema()) {
+		switch {
+		case l.find(in.Schema()):
+		case l.Optional && l.Positive == "":
+			l.files.Console.Note(diag.Notef("the input has no label column, so every row counts as normal; " +
+				"if there are labels, give --label or --labels"))
+		default:
 			return errors.New("the input has no label column; name one with --label, here or in the first step of the pipeline, or give --labels FILE")
 		}
 		return nil
@@ -99,6 +106,19 @@ func (l *Labels) nameIsALabel() bool {
 // Split returns a group's scores of anomalies, and of normal rows. The scores are
 // its first feature. Groups must come in the order of the input.
 func (l *Labels) Split(group *matio.Batch) (positives, negatives []float64, err error) {
+	err = l.each(group, func(row int, anomalous bool) error {
+		if score := group.Features.At(row, 0); anomalous {
+			positives = append(positives, score)
+		} else {
+			negatives = append(negatives, score)
+		}
+		return nil
+	})
+	return positives, negatives, err
+}
+
+// each calls do with each row of a group and its label, but for those that --na drop leaves out.
+func (l *Labels) each(group *matio.Batch, do func(row int, anomalous bool) error) error {
 	source := group
 	if l.rows != nil {
 		var key []matio.Vector
@@ -108,26 +128,33 @@ func (l *Labels) Split(group *matio.Batch) (positives, negatives []float64, err 
 		text := tabular.KeyText(key, 0)
 		lo := l.used[text]
 		if l.used[text] += group.Len(); l.used[text] > l.rows.Len() || !l.inParts && group.Len() != l.rows.Len() {
-			return nil, nil, l.mismatch(l.used[text])
+			return l.mismatch(l.used[text])
 		}
 		source = l.rows.Slice(lo, l.used[text])
 	}
 	for i := range group.Len() {
-		positive, known, err := l.files.Label(source.Carried[l.place], i, l.Positive)
-		switch score := group.Features.At(i, 0); {
+		anomalous, known, err := l.at(source, i)
+		switch {
 		case err != nil:
-			return nil, nil, source.ErrorAt(i, l.name, err)
+			return source.ErrorAt(i, l.name, err)
 		case !known && l.files.Options.Missing == matio.MissingDrop:
 			l.dropped++
 		case !known:
-			return nil, nil, source.ErrorAt(i, l.name, errors.New("the label is missing; use --na drop to leave such rows out"))
-		case positive:
-			positives = append(positives, score)
+			return source.ErrorAt(i, l.name, errors.New("the label is missing; use --na drop to leave such rows out"))
 		default:
-			negatives = append(negatives, score)
+			if err := do(i, anomalous); err != nil {
+				return err
+			}
 		}
 	}
-	return positives, negatives, nil
+	return nil
+}
+
+func (l *Labels) at(source *matio.Batch, row int) (anomalous, known bool, err error) {
+	if l.place < 0 {
+		return false, true, nil
+	}
+	return l.files.Label(source.Carried[l.place], row, l.Positive)
 }
 
 func (l *Labels) mismatch(scores int) error {
@@ -144,6 +171,9 @@ func (l *Labels) Finish() error {
 	}
 	if l.dropped > 0 {
 		l.files.Console.Note(diag.Notef("dropped %s with a missing label", words.Count(l.dropped, "row")))
+	}
+	if l.droppedAlarms > 0 {
+		l.files.Console.Note(diag.Notef("dropped %s with a missing alarm", words.Count(l.droppedAlarms, "row")))
 	}
 	return nil
 }

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-
-	"github.com/tylerkit/tylerkit/internal/base/order"
 )
 
 // A Curve is an ROC curve. Point i is the detector that flags scores of
@@ -81,74 +79,20 @@ func (c *Curve) DeLong(level float64) (lo, hi float64) {
 	return max(0, auc-halfWidth), min(1, auc+halfWidth)
 }
 
-// gridSteps is the number of steps between the fixed false-positive rates.
-const gridSteps = 200
-
-// A Trial is what an Envelope keeps of a curve.
-type Trial struct {
-	auc                  float64
-	tpr                  []float64
-	positives, negatives int
-}
-
 // Trial reads the curve at the fixed false-positive rates: at the top of a
 // vertical stretch, and along the line where scores are tied.
 func (c *Curve) Trial() Trial {
 	t := Trial{c.AUC(), make([]float64, gridSteps+1), c.Positives, c.Negatives}
 	i := 0
-	for step := range t.tpr {
+	for step := range t.heights {
 		fpr := float64(step) / gridSteps
 		for i+1 < len(c.FPR) && c.FPR[i+1] <= fpr {
 			i++
 		}
-		t.tpr[step] = c.TPR[i]
+		t.heights[step] = c.TPR[i]
 		if i+1 < len(c.FPR) {
-			t.tpr[step] += (c.TPR[i+1] - c.TPR[i]) * (fpr - c.FPR[i]) / (c.FPR[i+1] - c.FPR[i])
+			t.heights[step] += (c.TPR[i+1] - c.TPR[i]) * (fpr - c.FPR[i]) / (c.FPR[i+1] - c.FPR[i])
 		}
 	}
 	return t
-}
-
-// A Band is a mean over trials, and the quantiles that hold a given share of them.
-type Band struct{ Mean, Lo, Hi float64 }
-
-func newBand(values []float64, level float64) Band {
-	slices.Sort(values)
-	quantile := func(share float64) float64 { // R's type 7, and NumPy's default
-		at, fraction := math.Modf(share * float64(len(values)-1))
-		lo, hi := values[int(at)], values[min(int(at)+1, len(values)-1)]
-		return lo + fraction*(hi-lo)
-	}
-	return Band{order.Mean(values), quantile((1 - level) / 2), quantile((1 + level) / 2)}
-}
-
-// An Envelope summarises the curves of several trials.
-type Envelope struct {
-	FPR                  []float64
-	TPR                  []Band
-	AUC                  Band
-	Width                float64 // the mean distance between the bounds of TPR
-	Positives, Negatives float64 // in a trial, on average
-}
-
-// NewEnvelope returns the envelope that holds the share level of the trials.
-func NewEnvelope(trials []Trial, level float64) Envelope {
-	over := func(value func(Trial) float64) Band {
-		values := make([]float64, len(trials))
-		for i, trial := range trials {
-			values[i] = value(trial)
-		}
-		return newBand(values, level)
-	}
-	e := Envelope{
-		AUC:       over(func(t Trial) float64 { return t.auc }),
-		Positives: over(func(t Trial) float64 { return float64(t.positives) }).Mean,
-		Negatives: over(func(t Trial) float64 { return float64(t.negatives) }).Mean,
-	}
-	for step := range gridSteps + 1 {
-		band := over(func(t Trial) float64 { return t.tpr[step] })
-		e.FPR, e.TPR = append(e.FPR, float64(step)/gridSteps), append(e.TPR, band)
-		e.Width += (band.Hi - band.Lo) / (gridSteps + 1)
-	}
-	return e
 }
