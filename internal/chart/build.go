@@ -15,6 +15,8 @@ type Kind string
 // These are the kinds of chart.
 const (
 	ROC       Kind = "roc"
+	PR        Kind = "pr"
+	Alarms    Kind = "alarms"
 	MSE       Kind = "mse"
 	Heatmap   Kind = "heatmap"
 	Timeline  Kind = "timeline"
@@ -26,7 +28,9 @@ const (
 
 // OfResults reports whether the kind may draw a command's results, such as a
 // curve or a matrix, rather than rows of data.
-func (k Kind) OfResults() bool { return slices.Contains([]Kind{"", ROC, MSE, Interval, Heatmap}, k) }
+func (k Kind) OfResults() bool {
+	return slices.Contains([]Kind{"", ROC, PR, Alarms, MSE, Interval, Heatmap}, k)
+}
 
 // Options say how to draw. The zero value chooses everything from the tables.
 type Options struct {
@@ -63,7 +67,7 @@ type builder struct {
 func Build(tables []*Table, options Options) (*Figure, error) {
 	b := builder{&Figure{Kind: options.Kind}, options, tables, map[*Table][]bool{}}
 	for _, t := range tables {
-		if len(t.features()) == 0 && (t.estimate() == nil || options.Kind != "" && options.Kind != Interval) {
+		if len(t.features()) == 0 && !t.isSummary(options.Kind) {
 			return nil, fmt.Errorf("%s has no numeric column to draw; "+
 				"check the separator (-d), or name columns with --fields", t.name)
 		}
@@ -80,7 +84,7 @@ func Build(tables []*Table, options Options) (*Figure, error) {
 		}
 	}
 	build := map[Kind]func() error{
-		ROC: b.roc, MSE: b.mse, Interval: b.interval, Heatmap: b.heatmap,
+		ROC: b.roc, PR: b.precisionRecall, Alarms: b.alarmSummary, MSE: b.mse, Interval: b.interval, Heatmap: b.heatmap,
 		Timeline: b.timeline, QQ: b.qq, Histogram: b.histogram, Scatter: b.scatter,
 	}[b.Kind]
 	if err := build(); err != nil {
@@ -98,12 +102,22 @@ func Build(tables []*Table, options Options) (*Figure, error) {
 	return b.Figure, b.setAxes()
 }
 
+// isSummary reports whether the kind draws the table as a summary, whose columns
+// may all be carried as they may be empty.
+func (t *Table) isSummary(k Kind) bool {
+	return (k == "" || k == Interval) && t.estimate() != nil || (k == "" || k == Alarms) && t.has(alarmRates...)
+}
+
 // kind chooses the chart that suits the table's columns.
 func (t *Table) kind() Kind {
 	features := len(t.features())
 	switch {
 	case t.has("fpr", "tpr"):
 		return ROC
+	case t.holdsPR():
+		return PR
+	case t.has(alarmRates...):
+		return Alarms
 	case t.has("mse", "n"):
 		return MSE
 	case t.estimate() != nil:
@@ -202,14 +216,14 @@ func (b *builder) setAxes() error {
 	}
 	for _, p := range b.panels {
 		x, y := *xs[p.x.label], *ys[p.x.label+"\x00"+p.y.label]
-		if b.Kind != ROC && b.Kind != Histogram && x.hidden+y.hidden > 0 {
+		if b.Kind != ROC && b.Kind != PR && b.Kind != Histogram && x.hidden+y.hidden > 0 {
 			b.notef("values of 0 or less lie off the logarithmic axis; a linear --x-scale or --y-scale shows them")
 		}
 		if b.Kind == Histogram && !p.y.log {
 			y.add(false, 0)
 		}
 		margin := 0.03
-		if b.Kind == Timeline || b.Kind == ROC {
+		if b.Kind == Timeline || b.Kind == ROC || b.Kind == PR {
 			margin = 0
 		}
 		p.x.cover(x, margin)

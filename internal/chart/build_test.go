@@ -113,7 +113,7 @@ func TestColumnsChooseTheKindAndTheLegend(t *testing.T) {
 		{[]string{"a,b,label;1,2,0;3,4,1;5,5,0"}, Scatter, "normal|anomaly", 1},
 		{[]string{"a;1;2;4"}, Histogram, normalName, 1},
 		{[]string{signals}, Timeline, "labelled anomaly", 2},
-		{[]string{"score,p_value,alarm;1,0.5,0;9,0.01,1"}, Timeline, "alarm", 1},
+		{[]string{"score,p_value,alarm;1,0.5,0;9,0.01,1"}, Timeline, "alarm|threshold", 1},
 	} {
 		f := build(t, Options{}, c.files...)
 		var names []string

@@ -9,9 +9,10 @@ import (
 )
 
 var quantities = map[string]string{
-	"auc": "area under the ROC curve",
-	"mse": "mean squared error",
-	"df":  "Student-t degrees of freedom",
+	"auc":               "area under the ROC curve",
+	"average_precision": "average precision",
+	"mse":               "mean squared error",
+	"df":                "Student-t degrees of freedom",
 }
 
 // sortedBy returns the part's rows in rising order of the columns.
@@ -49,10 +50,8 @@ func (b *builder) roc() error {
 		fpr, tpr := part.find("fpr"), part.find("tpr")
 		rows := part.sortedBy(fpr, tpr)
 		s := series{name: part.name, style: i, x: fpr.at(rows), y: tpr.at(rows)}
-		for _, rate := range slices.Concat(s.x, s.y) {
-			if !(rate >= 0 && rate <= 1+1e-9) {
-				return fmt.Errorf("%s has a rate of %g; fpr and tpr run from 0 to 1", part.Table.name, rate)
-			}
+		if err := part.checkRates("fpr and tpr", s.x, s.y); err != nil {
+			return err
 		}
 		switch last := len(rows) - 1; {
 		case part.has("tpr_lo", "tpr_hi"):
@@ -87,6 +86,7 @@ func (b *builder) mse() error {
 }
 
 // estimate returns the column of a summary table that has an interval, or nil.
+// A lone average precision counts too, though only trials give it one.
 func (t *Table) estimate() *column {
 	if t.has("mse") {
 		return t.find("mse")
@@ -95,6 +95,9 @@ func (t *Table) estimate() *column {
 		if t.has(c.bareName()+"_lo", c.bareName()+"_hi") {
 			return c
 		}
+	}
+	if features := t.features(); len(features) == 1 && features[0].Name == "average_precision" {
+		return features[0]
 	}
 	return nil
 }
@@ -142,6 +145,16 @@ func (b *builder) interval() error {
 	p.x = namedAxis(p.x.label, names)
 	p.y.log = spansDecades(p.series, 30)
 	b.title = "Estimates and their intervals"
+	if p.y.label == quantities["average_precision"] &&
+		!slices.ContainsFunc(p.series, func(s series) bool { return s.low != nil }) {
+		// With no interval to set the scale, the axis shows all that is possible.
+		var values []float64
+		for _, s := range p.series {
+			values = append(values, s.y...)
+		}
+		b.title, p.x = "Average precision", namedAxis(p.x.label, withValues(names, values))
+		p.y = axis{label: p.y.label, max: 1.04, fixed: true}
+	}
 	return nil
 }
 

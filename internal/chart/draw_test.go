@@ -202,7 +202,10 @@ func TestAnyNumbersCanBeDrawn(t *testing.T) {
 		{Min: 5e-324, Max: 1e-323, Scale: "log"}, {Min: 1e15, Max: 1e15 + 0.125, Scale: "log"}, {Min: 1, Max: 1 + 1e-15},
 	})
 	testkit.Property(t, func(r *rapid.T) {
-		header := rapid.SampledFrom([]string{"a,b,c", "time,label,a", "time,score,alarm", "n,mse,se", "x,x_lo,x_hi", "threshold,fpr,tpr"}).Draw(r, "header")
+		header := rapid.SampledFrom([]string{
+			"a,b,c", "time,label,a", "time,score,alarm", "n,mse,se", "x,x_lo,x_hi", "threshold,fpr,tpr",
+			"threshold,recall,precision",
+		}).Draw(r, "header")
 		rows := generate(header, rapid.IntRange(1, 5).Draw(r, "rows"), func(int) string {
 			return fmt.Sprint(number.Draw(r, "cell"), ",", number.Draw(r, "cell"), ",", number.Draw(r, "cell"))
 		})

@@ -68,6 +68,7 @@ type series struct {
 	low, high []float64 // optional: a band around a line, or error bars
 	shaded    []span    // labelled stretches of x
 	annotates bool      // it annotates the series before it, and stays in its panel
+	tinted    bool      // a guide that has the colour of its series
 }
 
 // palette is Okabe and Ito's, whose colours stay distinct under all common
@@ -96,6 +97,7 @@ func (f *Figure) setLegend() {
 			shaded = shaded || len(s.shaded) > 0
 			if !seen[s.name] && s.name != p.title && len(s.y) > 0 {
 				seen[s.name] = true
+				s.tinted = false // One entry stands for the guides of all colours.
 				entries = append(entries, s)
 				dashable := s.mark == line || s.mark == markedLine
 				ambiguous = ambiguous || s.style >= maxNames || s.style >= len(palette) && !dashable

@@ -32,7 +32,7 @@ func LegendNames(files []string) []string {
 	return names
 }
 
-// MayBeEmpty returns the columns of a table from mse or tails that are left empty
+// MayBeEmpty returns the columns of a table from mse, tails or roc --alarms that are left empty
 // where there is nothing to measure. They must be carried, or that would be an error.
 func (k Kind) MayBeEmpty(schema matio.Schema) []string {
 	switch features := schema.Features(); {
@@ -41,6 +41,9 @@ func (k Kind) MayBeEmpty(schema matio.Schema) []string {
 		return []string{"se"}
 	case slices.Contains(features, "lilliefors") && slices.Contains(features, "df"):
 		return features
+	case slices.ContainsFunc(schema.Columns, func(c matio.Column) bool { return c.Name == alarmRates[0] }):
+		printed := slices.Concat(alarmRates, alarmCounts)
+		return slices.DeleteFunc(features, func(name string) bool { return !slices.Contains(printed, name) })
 	}
 	return nil
 }

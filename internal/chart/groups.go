@@ -81,14 +81,21 @@ func (t *Table) findGroups() {
 		lengths := c.runs()
 		return slices.Min(lengths) > 1 && len(lengths) > 1
 	}
+	isNamed := func(c *column) bool { return c.Name != "" }
 	switch {
 	case t.has("fpr", "tpr"):
 		results = t.find("threshold", "fpr")
+	case t.holdsPR():
+		// A curve may be one point, so its key need not repeat.
+		results = t.find("threshold", "recall")
+		isKey = func(c *column) bool { return isNamed(c) && c.Role != matio.Feature }
+	case t.has(alarmRates...):
+		results, isKey = t.find(alarmRates[0]), isNamed
 	case t.has("mse", "n"):
 		results = t.find("mse")
 	case t.estimate() != nil:
 		results = cmp.Or(t.find("column"), t.estimate())
-		isKey = func(c *column) bool { return c.Name != "" }
+		isKey = isNamed
 	default:
 		t.findMatrices()
 		return

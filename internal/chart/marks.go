@@ -38,6 +38,9 @@ func (s series) lineStyle() draw.LineStyle {
 	switch {
 	case s.mark == guide:
 		style = draw.LineStyle{Color: color.Gray{0x55}, Width: 0.9, Dashes: []vg.Length{4, 3}}
+		if s.tinted {
+			style.Color = s.color(1)
+		}
 	case s.mark == thinLine:
 		style.Width = 0.55
 	case s.mark == bars:

@@ -135,7 +135,7 @@ func (f *Figure) pictureSize() Size {
 		return Size{150 + 480*columns, 80 + 500*rows}
 	case len(f.panels) > 1:
 		return Size{max(1200, 500*columns), 120 + 440*rows}
-	case f.Kind == ROC || f.Kind == Scatter || f.Kind == QQ:
+	case f.Kind == ROC || f.Kind == PR || f.Kind == Scatter || f.Kind == QQ:
 		return Size{960, 860}
 	}
 	return Size{1200, 800}

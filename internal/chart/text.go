@@ -93,6 +93,8 @@ func (pg *page) centred(text string, indent, room int) {
 func (pg *page) pen(s series) pen {
 	var p pen
 	switch symbols := []rune("*o+x#@%&=$ABCD"); {
+	case s.mark == guide && s.tinted:
+		p.symbol = '·'
 	case s.mark == guide:
 		p.symbol, s.style = '·', len(palette)-1
 	case s.mark == shade:

@@ -41,7 +41,13 @@ func (b *builder) timeline() error {
 			s.shaded = shaded
 			p.series = append(p.series, s)
 			if alarm := part.find("alarm"); alarm != nil && c == part.find("score") {
-				p.series = append(p.series, alarms(s, alarm.cells().Take(part.rows), len(parts)))
+				cells := alarm.cells().Take(part.rows)
+				raised := alarms(s, cells, len(parts))
+				p.series = append(p.series, raised)
+				if line, known := threshold(s, raised, cells); known {
+					line.tinted = len(parts) > 1
+					p.series = append(p.series, line)
+				}
 			}
 		}
 	}
@@ -55,14 +61,36 @@ func (b *builder) timeline() error {
 
 // alarms returns the points of a score at which an alarm was raised.
 func alarms(score series, cells matio.Vector, style int) series {
-	raised := make([]bool, cells.Len())
-	for i := range raised {
-		raised[i] = slices.Contains([]string{"1", "true", "True", "TRUE"}, cells.Text(i))
-	}
+	raised := spelled(cells, "1", "true", "True", "TRUE")
 	return series{
 		name: "alarm", mark: dots, style: style, annotates: true,
 		x: pick(score.x, raised, true), y: pick(score.y, raised, true),
 	}
+}
+
+// threshold returns a line between the highest quiet score and the lowest that raised
+// an alarm. It is not known if either is lacking, or if the two overlap.
+func threshold(score, raised series, cells matio.Vector) (line series, known bool) {
+	var quiet, alarmed extent
+	quiet.add(false, pick(score.y, spelled(cells, "0", "false", "False", "FALSE"), true)...)
+	alarmed.add(false, raised.y...)
+	if !quiet.any || !alarmed.any || quiet.max >= alarmed.min {
+		return series{}, false
+	}
+	level := quiet.max/2 + alarmed.min/2
+	return series{
+		name: "threshold", mark: guide, style: score.style, annotates: true,
+		x: []float64{score.x[0], score.x[len(score.x)-1]}, y: []float64{level, level},
+	}, true
+}
+
+// spelled reports for each cell whether it is one of the words.
+func spelled(cells matio.Vector, words ...string) []bool {
+	matches := make([]bool, cells.Len())
+	for i := range matches {
+		matches[i] = slices.Contains(words, cells.Text(i))
+	}
+	return matches
 }
 
 // timeAxis returns the x of each part's rows. If the times are numbers or ISO
