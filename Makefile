@@ -4,17 +4,17 @@ PREFIX ?= /usr/local
 # Put before each command's name, as in NAME_PREFIX=tk-.
 NAME_PREFIX ?=
 BIN ?= $(CURDIR)/bin
-# The sensor log for `make paper`; a simulated one if empty.
+# The sensor log for `make paper`; a simulated one if empty. For `make detection`, the folder of logs.
 DATA ?=
-# A Python with NumPy, SciPy, pandas and scikit-learn on OpenBLAS, for `make bench`.
+# A Python with NumPy, SciPy, pandas and scikit-learn on OpenBLAS, for `make bench` and `make detection`.
 PYTHON ?= /usr/bin/python3
 
 # Recipes read these from the environment, so any folder name is safe.
-export BIN DESTDIR PREFIX NAME_PREFIX
+export BIN DATA DESTDIR PREFIX NAME_PREFIX
 # A shell leaves the ~ of PREFIX=~/.local alone in some modes.
 override PREFIX := $(if $(filter ~/%,$(PREFIX)),$(HOME)$(patsubst ~%,%,$(PREFIX)),$(PREFIX))
 
-.PHONY: build test compat lint paper bench test-cluster install uninstall dist clean help
+.PHONY: build test compat lint paper bench detection test-cluster install uninstall dist clean help
 
 build: ## build the commands into bin/
 	CGO_ENABLED=0 go build -trimpath -tags urfave_cli_no_docs -ldflags '-s -w' -o "$$BIN/" ./cmd/...
@@ -39,6 +39,9 @@ paper: build ## draw the paper's figures into build/paper/
 
 bench: build ## time the commands beside NumPy, pandas and scikit-learn
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(PYTHON) -B scripts/bench/bench.py "$$BIN" $(ONLY)
+
+detection: build ## judge the detectors on the sensor logs in DATA, beside scikit-learn's
+	$(PYTHON) -B scripts/bench/detection.py "$$BIN" "$$DATA"
 
 test-cluster: ## test a fit over shards on a private two-node Slurm
 	scripts/with-slurm go test -count=1 -tags cluster -run Slurm -v ./test
