@@ -31,7 +31,6 @@ func command() cli.Command {
 			fpr,tpr,tpr_lo,tpr_hi. Labels are 0/1, true/false or yes/no; any other coding needs --positive.`,
 		Examples: []cli.Example{
 			{Purpose: "the area under the curve, with DeLong's 95% interval", Line: "detrend sensors.csv | score | roc --auc"},
-			{Purpose: "false alarms, detection and delay", Line: "score --model plant.model --alpha 0.01 today.csv | roc --alarms"},
 			{Purpose: "compare estimators on small training sets", Line: "score --train 200 --trials 50 --estimator tyler,lw log.csv | roc | chart"},
 		},
 		Flags: []cli.Flag{

@@ -102,7 +102,7 @@ func (b *builder) alarmSummary() error {
 	b.title, b.panels = "Alarms against labels", []*panel{p}
 	switch {
 	case len(rates) == 1:
-		p.x = namedAxis("", withValues(rateNames, rates[0]))
+		b.title = "Alarms: " + strings.Join(withValues(rateNames, rates[0]), ", ")
 	case len(rates) > len(palette) && !b.options.Panels:
 		// The groups outnumber the colours, so they go along the axis instead.
 		p.x, rates, legends = namedAxis("", groups), transpose(rates), rateNames

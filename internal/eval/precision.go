@@ -28,12 +28,12 @@ func (c PRCurve) AveragePrecision() float64 {
 }
 
 // Trial reads the curve at fixed recalls, each at the first point that reaches it.
-// Those are the steps whose area is the average precision.
+// Those are the steps whose area is the average precision, and a recall of 0 gets the first step.
 func (c PRCurve) Trial() Trial {
 	t := Trial{area: c.AveragePrecision(), heights: make([]float64, gridSteps+1)}
 	i := 0
 	for step := range t.heights {
-		for c.Recall[i] < float64(step)/gridSteps {
+		for c.Recall[i] == 0 || c.Recall[i] < float64(step)/gridSteps {
 			i++
 		}
 		t.heights[step] = c.Precision[i]
