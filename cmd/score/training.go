@@ -33,7 +33,7 @@ func (t *training) allFlags() []cli.Flag {
 		cli.Switch(&t.series, "series", "rows are in time order: predict each from the last"),
 		cli.Int(&t.span, "smooth N", "with --series, average over about N rows", 1),
 		cli.Switch(&t.normalOnly, "normal-only", "do not train on rows labelled as anomalies"),
-		cli.PositiveFlag(&t.positive),
+		cli.PositiveFlag(&t.positive).Rarely(),
 		cli.Int(&selection.Size, "train N", "fit on N rows drawn at random, not on all", 1),
 		cli.Func("train-rows A:B", "fit on rows A to B, counted from 1", t.setRange),
 		cli.Int(&t.trainer.Trials, "trials K", "repeat --train K times, and add _trial", 1),

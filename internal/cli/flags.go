@@ -18,6 +18,7 @@ type Flag struct {
 	Usage   string
 	Default string   // shown in help when not empty
 	Choices []string // words that the shell completes
+	Rare    bool     // help gives only its name; the manual page explains it
 	Set     func(value string) error
 }
 
@@ -41,6 +42,12 @@ func (f Flag) WithDefault(text string) Flag {
 // WithChoices returns the flag with words for the shell to complete.
 func (f Flag) WithChoices(words ...string) Flag {
 	f.Choices = words
+	return f
+}
+
+// Rarely returns the flag, marked as Rare so that help fits a screen.
+func (f Flag) Rarely() Flag {
+	f.Rare = true
 	return f
 }
 

@@ -13,8 +13,8 @@ func (c *Context) synopsis() string {
 	return "[FLAGS]" + [...]string{OneInput: " [FILE]", NoInput: "", ManyInputs: " [FILE...]"}[c.command.Inputs]
 }
 
-// help fits about a screen: the command's own flags in full, then the shared
-// ones by name.
+// help fits about a screen: the command's usual flags in full, then the rare
+// and the shared ones by name.
 func (c *Context) help() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s - %s\n\nUsage: %s %s\n\n", c.name, c.command.Summary, c.name, c.synopsis())
@@ -26,19 +26,23 @@ func (c *Context) help() string {
 	}
 
 	column := 0
-	for _, f := range c.command.Flags {
+	usual := slices.DeleteFunc(slices.Clone(c.command.Flags), func(f Flag) bool { return f.Rare })
+	for _, f := range usual {
 		column = max(column, len(f.spelling())+4)
 	}
 	if column > 0 {
 		b.WriteString("\nFlags:\n")
 	}
-	for _, f := range c.command.Flags {
+	for _, f := range usual {
 		b.WriteString(wrap(fmt.Sprintf("  %-*s", column-2, f.spelling()), strings.Fields(f.explanation()), column))
 	}
 
-	fmt.Fprintf(&b, "\nShared flags (explained in man %s):\n", c.name)
+	fmt.Fprintf(&b, "\nMore flags (explained in man %s):\n", c.name)
 	var shared []string
-	for _, f := range slices.Concat(c.inputFlags(), c.generalFlags()) {
+	for _, f := range c.allFlags() {
+		if findFlag(usual, f.Name) != nil {
+			continue
+		}
 		if f.Name == "na" || f.Name == "to" {
 			f.Arg = strings.Join(f.Choices, "|")
 		}

@@ -51,7 +51,7 @@ func (f *Flags) Solver() []cli.Flag {
 	return []cli.Flag{
 		cli.Func("rho RHO", "0 to 1, or "+words.Or(rules), f.setRho).WithChoices(rules...).
 			WithDefault("_rho, else paper"),
-		f.TruthFlag(),
+		f.TruthFlag().Rarely(),
 		cli.Fraction(&f.spec.Tol, "tol TOL", "stop this near the fixed point").
 			WithDefault(strings.Replace(fmt.Sprint(defaults.Tol), "e-0", "e-", 1)),
 		cli.Int(&f.spec.MaxIter, "max-iter N", "give up after N iterations", 1).
@@ -112,7 +112,7 @@ func (f *Flags) TruthFlag() cli.Flag {
 // MemoryFlag returns the flag past which rows are read in passes.
 func (f *Flags) MemoryFlag() cli.Flag {
 	return cli.Func("memory SIZE", "past SIZE, such as 2GB, read the rows in passes", f.memory.Set).
-		WithDefault("80% of what is free")
+		WithDefault("80% of what is free").Rarely()
 }
 
 // Rho returns the value of --rho.

@@ -41,11 +41,11 @@ func (s *Shards) Flags() []cli.Flag {
 				return errors.New("give the shard's number, from 1, and the number of shards, as in 3/8")
 			}
 			return nil
-		}),
-		cli.String(&s.folder, "merge FOLDER", "cluster step: merge FOLDER/*.sum; if converged, print the result"),
-		cli.String(&s.state, "state FILE", "the state that this round starts from; none in the first"),
-		cli.String(&s.units, "units FILE", "in both steps, take the centre and scale from this model"),
-		cli.String(&s.next, "next FILE", "where --merge puts the next state, until it converges"),
+		}).Rarely(),
+		cli.String(&s.folder, "merge FOLDER", "cluster step: merge FOLDER/*.sum; if converged, print the result").Rarely(),
+		cli.String(&s.state, "state FILE", "the state that this round starts from; none in the first").Rarely(),
+		cli.String(&s.units, "units FILE", "in both steps, take the centre and scale from this model").Rarely(),
+		cli.String(&s.next, "next FILE", "where --merge puts the next state, until it converges").Rarely(),
 	}
 }
 
