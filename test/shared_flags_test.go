@@ -18,6 +18,7 @@ type sample struct {
 
 // samples has the commands that the plain table does not suit.
 var samples = map[string]sample{
+	"alarms":   {table: "p_value,score,alarm\n0.010,7.125,1\n0.500,1.250,0\n0.020,6.500,1\n0.750,0.500,0\n"},
 	"mse":      {args: "--truth truth.csv", table: "a,b\n2,1.000\n1,3.125\n"},
 	"rho":      {args: "--print"},
 	"roc":      {table: "label,b\n0,1.125\n1,2.500\n0,3.250\n1,4.750\n", features: "b", unnamed: "--label 1"},
@@ -135,6 +136,9 @@ var sharedFlagChecks = map[string]func(c *commandUnderTest, flag string){
 	},
 	"--na": func(c *commandUnderTest, flag string) { c.expectUndone(c.rows()+"1,NA\n", flag+" drop") },
 	"--na-values": func(c *commandUnderTest, flag string) {
+		if c.name == "alarms" { // it drops no rows, so its own script has the check
+			return
+		}
 		input := c.rows() + "1,-999\n"
 		c.expect(call{input, "--na drop " + flag + " -999"}, call{c.rows(), ""}, call{input, "--na drop"})
 	},
@@ -187,7 +191,10 @@ var sharedFlagChecks = map[string]func(c *commandUnderTest, flag string){
 		noisy := call{c.rows() + "1,NA\n", "--na drop"}
 		if c.name == "simulate" { // it reads nothing, and so has no notes
 			noisy.args = ""
-		} else if said := c.succeed(noisy).stderr; !strings.Contains(said, "note: ") {
+		} else if c.name == "alarms" { // its note is about columns with one name
+			noisy = call{withColumn(withColumn(c.rows(), "x"), "x"), ""}
+		}
+		if said := c.succeed(noisy).stderr; c.name != "simulate" && !strings.Contains(said, "note: ") {
 			c.Errorf("there is no note to silence in %q", said)
 		}
 		if got := c.succeed(call{noisy.input, noisy.args + " " + flag}); got.stderr != "" || got.stdout != c.plainOutput() {

@@ -27,6 +27,7 @@ type Command struct {
 	Description string // a short paragraph, wrapped when shown
 	Examples    []Example
 	Flags       []Flag
+	Without     []string // the shared flags for reading that mean nothing to it
 	Inputs      Inputs
 	Picture     bool // the output is not a table, so there is no --to
 	InPlace     bool // the output has the input's rows, so -o may replace that

@@ -72,7 +72,7 @@ func wrap(lead string, words []string, indent int) string {
 
 // names lists the commands of the kit.
 var names = [...]string{
-	"simulate", "normalize", "rho", "tyler", "detrend", "score", "roc", "covar", "mse", "tails", "chart",
+	"simulate", "normalize", "rho", "tyler", "detrend", "score", "alarms", "roc", "covar", "mse", "tails", "chart",
 }
 
 func (c *Context) namePrefix() string { return strings.TrimSuffix(c.name, c.command.Name) }

@@ -12,7 +12,7 @@ import (
 )
 
 // inputFlags returns the flags of every command that reads a table, less those
-// that the command defines for itself.
+// that the command defines for itself or does without.
 func (c *Context) inputFlags() []Flag {
 	if c.command.Inputs == NoInput {
 		return nil
@@ -55,7 +55,9 @@ func (c *Context) inputFlags() []Flag {
 		String(&o.Encoding, "encoding NAME", "the text encoding, such as utf-8 or windows-1252"),
 		Int(&o.Skip, "skip N", "ignore the first N lines", 0),
 	}
-	return slices.DeleteFunc(flags, func(shared Flag) bool { return findFlag(c.command.Flags, shared.Name) != nil })
+	return slices.DeleteFunc(flags, func(shared Flag) bool {
+		return findFlag(c.command.Flags, shared.Name) != nil || slices.Contains(c.command.Without, shared.Name)
+	})
 }
 
 func (c *Context) setDelimiter(text string) error {
