@@ -4,6 +4,7 @@ import (
 	"io"
 	"strings"
 	"testing"
+	"time"
 )
 
 func TestAnIncidentIsReadBeforeTheInputEnds(t *testing.T) {
@@ -40,6 +41,30 @@ func TestAnIncidentIsReadBeforeTheInputEnds(t *testing.T) {
 	}
 }
 
+func TestASeriesIncidentIsReadBeforeTheInputEnds(t *testing.T) {
+	s := newShell(t)
+	s.run(`simulate -n 2000 -p 3 --ar 0.9 --dist gaussian | score --series --save m > /dev/null`)
+	rows := strings.Fields(s.run(`simulate -n 80 -p 3 --ar 0.9 --dist gaussian --seed 2 |
+		awk -F, -v OFS=, 'NR == 11 { $(NF - 1) = 1000 } 1' | tee live.csv`))
+	const score = `score --model m --alpha 0.01 --explain 1`
+	want := strings.SplitAfter(s.run(score+` live.csv | alarms`), "\n")
+	if len(want) != 3 || !strings.HasPrefix(want[1], "10,") || !strings.HasSuffix(want[1], ",x3\n") {
+		t.Fatalf("want one incident of x3 from row 10, got %q", want)
+	}
+	_, stdin, answers := s.start(score + ` | alarms`)
+	for _, row := range rows {
+		if _, err := io.WriteString(stdin, row+"\n"); err != nil {
+			t.Fatal(err)
+		}
+		time.Sleep(time.Millisecond) // so that rows arrive apart; the result must not depend on it
+	}
+	for _, line := range want[:2] {
+		if got, err := answers.ReadString('\n'); got != line {
+			t.Fatalf("got %q, %v; want %q", got, err, line)
+		}
+	}
+}
+
 func TestAnIncidentInArrowIsSentAtOnce(t *testing.T) {
 	// The last stage only turns Arrow into text, row by row.
 	s := newShell(t)
@@ -57,7 +82,7 @@ func TestAnIncidentInArrowIsSentAtOnce(t *testing.T) {
 
 func TestIncidentsAreTheSameThroughAnyFormat(t *testing.T) {
 	s := newShell(t)
-	s.run(`simulate -n 30000 -p 6 --trials 2 --anomalies 0.02 -o log.csv`)
+	s.run(`simulate -n 50000 -p 6 --trials 2 --anomalies 0.02 -o log.csv`)
 	const score, alarms = `score log.csv --alpha 0.02 --explain 2 `, ` alarms --gap 2 --min-rows 3 --live --to csv `
 	want := s.run(score + `> scores.csv;` + alarms + `scores.csv`)
 	if lines := strings.Count(want, "\n"); lines < 50 {

@@ -1,7 +1,7 @@
 """Times the commands beside their peers, checks that the answers agree, and prints Markdown tables.
 
 Usage: bench.py BIN [PART...], where BIN holds the commands, and a part is one of
-fits, text, kernels, memory and start.
+fits, series, text, kernels, memory and start.
 """
 import os
 import re
@@ -63,6 +63,18 @@ def fits() -> None:
         require(bool(distance < 1e-5), f"{n} × {p}, by {distance:.1e}")
         row(f"{n:,} × {p:,}", duration(theirs), duration(ours), ratio(theirs / ours),
             *(ratio(theirs / seconds) for seconds in slower), f"{distance:.0e}")
+
+
+def series() -> None:
+    heading("`score`, 100,000 × 50", "Plain", "`--series`", "Times as long")
+    for name in ("log.arrow", "log.csv"):
+        output(f"simulate -n 100000 -p 50 --ar 0.9 -o {name}")
+        fit = [process("score", "-q", "--save", "plain.model", name),
+               process("score", "-q", "--series", "--save", "series.model", name)]
+        use = [process("score", "-q", "--model", model, name) for model in ("plain.model", "series.model")]
+        for what, works in (("fitting", fit), ("with a saved model", use)):
+            plain, ordered = medians(works, 7)
+            row(f"{what}, `{Path(name).suffix}`", duration(plain), duration(ordered), ratio(ordered / plain))
 
 
 def text() -> None:
@@ -148,7 +160,8 @@ def describe_machine() -> None:
 
 
 def main() -> None:
-    parts: Dict[str, Callable[[], None]] = {part.__name__: part for part in (fits, text, kernels, memory, start)}
+    parts: Dict[str, Callable[[], None]] = {part.__name__: part for part in (fits, series, text, kernels, memory,
+                                                                             start)}
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(parts):
         sys.exit(__doc__)
     os.environ["PATH"] = os.path.abspath(sys.argv[1]) + os.pathsep + os.environ["PATH"]
