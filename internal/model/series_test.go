@@ -58,7 +58,7 @@ func TestSeriesScores(t *testing.T) {
 	}
 	v, _ := loaded[0].judge(new(series.State), x, 0)
 	got := []float64{heldOut.scores[0], heldOut.scores[1], heldOut.scores[50], heldOut.scores[119], v.scores[1], v.scores[119]}
-	if want := []float64{3, 3.14059248, 1.91129126, 3.07943329, 3.05678043, 2.04069561}; !floats.EqualApprox(got, want, 1e-7) {
+	if want := []float64{3, 3.20551272, 1.91129115, 3.07943329, 3.14278702, 2.04069561}; !floats.EqualApprox(got, want, 1e-7) {
 		t.Errorf("the scores are %v, want %v", got, want)
 	}
 	if own, _ := fitted.judge(new(series.State), x, 0); !slices.Equal(own.scores, v.scores) {

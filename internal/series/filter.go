@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tylerkit/tylerkit/internal/base/linalg"
@@ -110,13 +109,13 @@ func (f *Filter) predictionErrors(e, x *mat.Dense, previous []float64) {
 }
 
 // Residuals sets y to the residuals of the next rows of a series, x. The first row
-// of a series has none before it, and gets zeros.
+// of a series has none before it, and gets zeros. The smoothed errors thus start from
+// their mean: from 0, a sensor that rises steadily would raise an alarm at every start.
 func (f *Filter) Residuals(s *State, y, x *mat.Dense) {
 	n, p := x.Dims()
 	first := 0
 	if !s.Started() {
 		first, s.previous, s.residual = 1, slices.Clone(x.RawRowView(0)), make([]float64, p)
-		floats.Scale(-1, floats.DivTo(s.residual, f.Center, f.Scale)) // The smoothed errors start from 0.
 	}
 	f.predictionErrors(y, x, s.previous)
 	copy(s.previous, x.RawRowView(n-1))

@@ -107,3 +107,14 @@ func TestAConstantFeatureKeepsItsUnits(t *testing.T) {
 		t.Errorf("the residuals are %g and %g", y.At(49, 0), y.At(50, 0))
 	}
 }
+
+func TestASteadyRiseIsQuietFromTheFirstRow(t *testing.T) {
+	x := walk(2000, 2, 0.5)
+	for i := range 2000 {
+		x.Set(i, 0, 0.1*float64(i)) // An hour meter.
+	}
+	y := residuals(fitAll(t, x, nil), x, 2000)
+	if largest := floats.Norm(mat.Col(nil, 0, y), math.Inf(1)); largest > 1 {
+		t.Errorf("the meter has a residual of %g", largest)
+	}
+}

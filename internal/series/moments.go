@@ -11,7 +11,9 @@ import (
 
 // reduceRows gives parts of the list of rows to summarize, on all threads, and
 // combines their summaries in order. A summary is size numbers, which start at 0.
-func reduceRows(rows []int, size int, combine func(total, part []float64), summarize func(summary []float64, rows []int)) []float64 {
+func reduceRows(rows []int, size int, combine func(total, part []float64),
+	summarize func(summary []float64, rows []int),
+) []float64 {
 	const most = 32
 	parts := make([][]float64, min(most, 1+len(rows)/256))
 	parallel.For(len(parts), func(_, k int) {

@@ -43,13 +43,16 @@ func NewTraining(x *mat.Dense, anomalous []bool, span int) (*Training, error) {
 	ends := pairEnds(t.Usable)
 	switch enough := len(t.Usable) >= MinRows && 2*len(ends) >= len(t.Usable); {
 	case !enough && len(t.Usable) < n:
-		return nil, fmt.Errorf("--series needs %d usable rows, in stretches, and %d of the %d are left without the anomalies and the %d rows on each side; train on more rows, or give a smaller --smooth",
+		return nil, fmt.Errorf("--series needs %d usable rows, in stretches, and %d of the %d are left "+
+			"without the anomalies and the %d rows on each side; train on more rows, or give a smaller --smooth",
 			MinRows, len(t.Usable), n, marginSpans*span)
 	case !enough:
-		return nil, fmt.Errorf("--series needs %d rows to train on, and got %d; give more rows, or drop --series", MinRows, n)
+		return nil, fmt.Errorf("--series needs %d rows to train on, and got %d; give more rows, or drop --series",
+			MinRows, n)
 	}
 	regressed := float64(min(p, mostRegressed))
-	if err := ram.Need(8*(float64(n)*float64(p)+32*regressed*regressed), fmt.Sprintf("a series of %d rows by %d features", n, p),
+	if err := ram.Need(8*(float64(n)*float64(p)+32*regressed*regressed),
+		fmt.Sprintf("a series of %d rows by %d features", n, p),
 		"train on fewer rows with --train-rows, or on fewer features with --fields"); err != nil {
 		return nil, err
 	}
@@ -135,7 +138,8 @@ func (t *Training) Fit(lo, hi int) (*Filter, *mat.Dense, error) {
 		f.Scale[j] = 1
 	}
 	if !f.Valid(p) {
-		return nil, nil, errors.New("the values overflow when they are standardised; rescale them, or mark the extreme ones missing with --na-values")
+		return nil, nil, errors.New("the values overflow when they are standardised; " +
+			"rescale them, or mark the extreme ones missing with --na-values")
 	}
 	for k, end := range ends { // Row k is before row end, so nothing that is still needed is overwritten.
 		floats.Div(floats.SubTo(e.RawRowView(k), e.RawRowView(end), f.Center), f.Scale)
