@@ -13,12 +13,39 @@ import (
 // A siteCheck looks for sites that interleave without --by, whose quiet rows would
 // cut each other's incidents short. Their sign is a name that changes while the time does not.
 type siteCheck struct {
-	names    []column // the columns that may hold a site's name
-	moment   []int    // the time and the groups
-	rowsLeft int
+	candidates []candidate
+	moment     []int // the time and the groups
+	rowsLeft   int
 
-	lastMoment string
-	lastNames  []string
+	lastMoment  string
+	rowInMoment int // counted from 0
+}
+
+// A candidate is a column that may hold a site's name or number.
+type candidate struct {
+	column
+	isText  bool
+	opening string // its cell in the first row of the latest moment
+	repeats int    // the moments in a row that opened with that cell, and went on to another
+}
+
+// namesSites takes the cell of the next row, and reports whether the column has shown the sign.
+// A number may be a reading, so it must take turns in the same way for several moments.
+func (c *candidate) namesSites(cell string, rowInMoment int) bool {
+	const enoughRepeats = 10
+	switch {
+	case rowInMoment == 0:
+		if cell != c.opening {
+			c.opening, c.repeats = cell, 0
+		}
+	case c.isText:
+		return cell != c.opening
+	case cell == c.opening:
+		c.repeats = 0
+	case rowInMoment == 1:
+		c.repeats++
+	}
+	return c.repeats >= enoughRepeats
 }
 
 func newSiteCheck(schema matio.Schema, first *matio.Batch, c columns) siteCheck {
@@ -27,14 +54,14 @@ func newSiteCheck(schema matio.Schema, first *matio.Batch, c columns) siteCheck 
 	}
 	const rowsWatched = 1000
 	s := siteCheck{moment: append([]int{c.time}, c.groups...), rowsLeft: rowsWatched}
-	known := append([]int{c.alarm.index, c.top.index, schema.FindLabel()}, s.moment...)
+	known := append([]int{c.alarm.index, c.score.index, c.pValue.index, c.top.index, schema.FindLabel()}, s.moment...)
 	for i, carried := range schema.Carried() {
-		initial, _ := utf8.DecodeRuneInString(first.Carried[i].Text(0))
-		if unicode.IsLetter(initial) && !slices.Contains(known, i) {
-			s.names = append(s.names, column{bareName(carried), i})
+		if !slices.Contains(known, i) {
+			initial, _ := utf8.DecodeRuneInString(first.Carried[i].Text(0))
+			s.candidates = append(s.candidates,
+				candidate{column: column{bareName(carried), i}, isText: unicode.IsLetter(initial)})
 		}
 	}
-	s.lastNames = make([]string, len(s.names))
 	return s
 }
 
@@ -42,17 +69,17 @@ func newSiteCheck(schema matio.Schema, first *matio.Batch, c columns) siteCheck 
 func (s *siteCheck) watch(b *matio.Batch) []diag.Note {
 	for row := 0; row < b.Len() && s.rowsLeft > 0; row++ {
 		s.rowsLeft--
-		moment := tabular.KeyText(pick(b, s.moment), row)
-		for k, c := range s.names {
-			name := b.Carried[c.index].Text(row)
-			if moment == s.lastMoment && name != s.lastNames[k] {
+		s.rowInMoment++
+		if moment := tabular.KeyText(pick(b, s.moment), row); moment != s.lastMoment {
+			s.lastMoment, s.rowInMoment = moment, 0
+		}
+		for k := range s.candidates {
+			if c := &s.candidates[k]; c.namesSites(b.Carried[c.index].Text(row), s.rowInMoment) {
 				s.rowsLeft = 0
 				return []diag.Note{diag.Notef("rows with the same time differ in %s, but are read as one series; "+
 					"if they are several, add --by %[1]s", c.name)}
 			}
-			s.lastNames[k] = name
 		}
-		s.lastMoment = moment
 	}
 	return nil
 }
