@@ -118,6 +118,8 @@ func (t *Table) kind() Kind {
 		return PR
 	case t.has(alarmRates...):
 		return Alarms
+	case t.holdsIncidents():
+		return Timeline
 	case t.has("mse", "n"):
 		return MSE
 	case t.estimate() != nil:
@@ -223,7 +225,7 @@ func (b *builder) setAxes() error {
 			y.add(false, 0)
 		}
 		margin := 0.03
-		if b.Kind == Timeline || b.Kind == ROC || b.Kind == PR {
+		if b.Kind == Timeline && !b.tables[0].holdsIncidents() || b.Kind == ROC || b.Kind == PR {
 			margin = 0
 		}
 		p.x.cover(x, margin)

@@ -23,6 +23,22 @@ func (t *Table) holdsPR() bool {
 	return t.has("recall", "precision") && (t.has("threshold") || t.has("precision_lo", "precision_hi"))
 }
 
+// holdsIncidents reports whether the table is what alarms prints.
+func (t *Table) holdsIncidents() bool { return t.has("start", "end", "rows", "peak", "p_value") }
+
+// incidents draws each incident's peak at its start. No line joins them, as the score was low in between.
+func (b *builder) incidents() {
+	parts := split(b.tables, "")
+	starts, x := timeAxis(parts)
+	p := &panel{x: x, y: axis{label: "peak score"}}
+	for i, part := range parts {
+		peaks := part.find("peak").at(part.rows)
+		p.series = append(p.series, series{name: part.name, mark: markers, style: i, x: starts[i], y: peaks})
+	}
+	p.y.log = spansDecades(p.series, 100)
+	b.title, b.panels = "Incidents", []*panel{p}
+}
+
 // checkRates refuses a rate outside [0, 1], such as a percentage.
 func (t *Table) checkRates(names string, rates ...[]float64) error {
 	for _, rate := range slices.Concat(rates...) {

@@ -51,3 +51,13 @@ func TestTheThresholdLiesBetweenQuietAndAlarmedScores(t *testing.T) {
 		}
 	}
 }
+
+func TestIncidentsAreDrawnAsPeaksAtTheirStarts(t *testing.T) {
+	f := build(t, Options{}, "start,end,rows,peak,p_value;10,12,3,50,0.01;70,70,1,30,0.02")
+	s := f.panels[0].series[0]
+	if len(f.panels) != 1 || s.mark != markers {
+		t.Errorf("%d panels and the mark %v, want one panel of markers", len(f.panels), s.mark)
+	}
+	expect(t, "starts", s.x, 10, 70)
+	expect(t, "peaks", s.y, 50, 30)
+}

@@ -10,11 +10,20 @@ import (
 )
 
 // timeColumn returns the column that says when each row was taken, or nil.
-func (t *Table) timeColumn() *column { return t.find("time", "timestamp", "datetime", "date") }
+func (t *Table) timeColumn() *column {
+	if t.holdsIncidents() {
+		return t.find("start")
+	}
+	return t.find("time", "timestamp", "datetime", "date")
+}
 
 // timeline draws the score, or else the features, over time. A few features get
 // a panel each, as their units may differ; many share one.
 func (b *builder) timeline() error {
+	if !slices.ContainsFunc(b.tables, func(t *Table) bool { return !t.holdsIncidents() }) {
+		b.incidents()
+		return nil
+	}
 	parts := split(b.tables, "")
 	times, x := timeAxis(parts)
 	byName := map[string]*panel{}
