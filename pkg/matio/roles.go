@@ -117,7 +117,8 @@ func (l *layout) applyCarrying(opts Options) (claimed map[int]string, err error)
 		return nil, err
 	}
 	for _, i := range by {
-		if l.columns[i].Role == Feature { // otherwise a later step would take it for a feature
+		// Under its own name, a later step would take a column of numbers for a feature.
+		if l.columns[i].Role == Feature || l.fields[i].Codes && claimed[i] == "" && !table.CarriedByName(l.names[i]) {
 			l.columns[i].Name = l.freeName("_" + l.names[i])
 		}
 		claimed[i], l.columns[i].Role = "--by", Group
@@ -174,6 +175,11 @@ func (l *layout) chooseFeatures(selectors []string, claimed map[int]string) erro
 				err = &diag.Error{Kind: diag.LabelColumn, Cause: err}
 			}
 			return err
+		}
+		for i, f := range l.fields {
+			if f.Optional && claimed[i] == "" && l.columns[i].Role == Carried {
+				l.columns[i].Role = dropped
+			}
 		}
 		l.setFeatures(chosen)
 	}

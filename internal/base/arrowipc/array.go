@@ -135,7 +135,7 @@ func unsigned(littleEndian []byte) uint64 {
 
 // dictionary returns the values that the indices point to.
 func (l loader) dictionary(p *place, t *arrow.DictionaryType, indices, valid []byte) *array.Data {
-	if _, nested := t.ValueType.(arrow.NestedType); nested {
+	if !fitsDictionary(t.ValueType) {
 		panic(refuse("cast it to float64 or string",
 			"an Arrow dictionary of %s is not supported", t.ValueType.Name()))
 	}

@@ -291,7 +291,7 @@ func (r *Reader) addDictionary(m message) {
 	if !known {
 		panic(damaged("a dictionary belongs to no column"))
 	}
-	if _, nested := values.columns[0].dataType.(arrow.NestedType); nested {
+	if !fitsDictionary(values.columns[0].dataType) {
 		return // its columns are refused if they are loaded
 	}
 	batch := r.newBatch(m, m.header.mustTable(1), values)

@@ -187,3 +187,25 @@ func checkParameters(t arrow.FixedWidthDataType) {
 		panic(damaged("the type %s is invalid", t))
 	}
 }
+
+// FlatStruct returns the members of a struct that holds only numbers and times, or nil for any other type.
+func FlatStruct(t arrow.DataType) (members []arrow.FixedWidthDataType) {
+	record, ok := t.(*arrow.StructType)
+	if !ok {
+		return nil
+	}
+	for _, field := range record.Fields() {
+		member, fixed := field.Type.(arrow.FixedWidthDataType)
+		if !fixed || member.ID() == arrow.BOOL || member.ID() == arrow.DICTIONARY {
+			return nil
+		}
+		members = append(members, member)
+	}
+	return members
+}
+
+// fitsDictionary reports whether dictionaries of such values are read.
+func fitsDictionary(values arrow.DataType) bool {
+	_, nested := values.(arrow.NestedType)
+	return !nested || FlatStruct(values) != nil
+}

@@ -41,6 +41,19 @@ printf 'a,b\n' >header.csv
 : >empty.csv
 head -c 1000 log.arrow >cut.arrow
 
+# Arrow streams from pyarrow, with two rows of k, a and b. Column k is a pandas index in one, and months in the other.
+base64 -d <<'END' | gzip -d >index.arrows
+H4sIAAAAAAACA41RO4oCQRB983FsZJAJRCYwGCYyNN7II5iLyPgJFtdRkIUF3Rt5HKM9wd6ifV2WHxoFC6qr6tW/2lpr+wGQwVELbSRowFAjBfENT/nG
+io9Ep5vscMPX+Qz1vvpy8r78rBfLn+l88/W9rnflRzEuV+Xk11VMyNuqXlQ7IHI6eaC5R87E6pHr3VEM2m9G/hN/iNNDXO7FVexgyIkgIffoiN2UiTPd
+Kwid7Hm5K93JMNooPFQ/W9p/nQuyf1cvlkplRLHMMsCVWrTT2+0OuNw6xJ0SvKbMk6/wwvMXT/Iiry/esJsPuXcyeo7Mk2Zo5U+AMy0t2BJYAgAA
+END
+base64 -d <<'END' | gzip -d >months.arrows
+H4sIAAAAAAACA41SwUrDQBB9TWJdSoQgQTx4CPkA8ZxTBa+i9GI9rmSFIk1rm4Ogggc/yE/wI/wI/2J9mU6whhQcmN19s/vezOyu996/DYAEjY0QY4g9
+GK5og4gYRIZjpCMQ0t/pF4q/qMHDYaNxrDGh0++oZ+hDiQTMkwreF+VE8/ZzrfAi4QY45P42M2VETgYpxw+ps+1jw38QHnCtup+s80TXB/Tn/H7lHvMi
+yy/zV81/Pplc3RTuqXbVeraoirmrbWlrC9GP5RaaPNs6S1uVdn26dKvZoiROe3QqO3ethmEPRssca70szX8rt7EYR/oSsfSLMJL6ztDaiHhTT/NWL9p7
+gF8bYrclnXlXPOvsZz28sJMX/8BTDdz+2TB6HUlnNmMvfwz4ASNealOwAgAA
+END
+
 detrend log.csv -o flat.csv
 score flat.csv -o scores.csv
 score flat.csv --train 30 --trials 20 --estimator tyler,lw -o trial_scores.csv

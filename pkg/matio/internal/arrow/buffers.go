@@ -53,6 +53,8 @@ func unpack(array arrow.ArrayData) (*cells, error) {
 		for i := range c.bounds {
 			c.bounds[i] = int(decodeUnsigned(offsets[i*width:][:width]))
 		}
+	case *arrow.StructType:
+		c.unpackMembers(array)
 	default:
 		c.data = buffer(1)[:n*c.width]
 	}
@@ -64,6 +66,23 @@ func unpack(array arrow.ArrayData) (*cells, error) {
 		}
 	}
 	return c, nil
+}
+
+// unpackMembers puts the members of a flat struct side by side. A cell is null if any member is.
+func (c *cells) unpackMembers(array arrow.ArrayData) {
+	n, at := array.Len(), 0
+	if c.data = make([]byte, n*c.width); c.null == nil {
+		c.null = make([]bool, n)
+	}
+	for k, member := range arrowipc.FlatStruct(c.dataType) {
+		child, width := array.Children()[k], member.Bytes()
+		values, null := child.Buffers()[1].Bytes(), nullMask(child)
+		for i := range n {
+			copy(c.cell(i)[at:], values[i*width:][:width])
+			c.null[i] = c.null[i] || null != nil && null[i]
+		}
+		at += width
+	}
 }
 
 func offsetWidth(t arrow.DataType) int { return t.Layout().Buffers[1].ByteWidth }
@@ -125,11 +144,7 @@ func (c *cells) pack(body *arrowipc.Body) error {
 		bits, _ := bitmap(n, func(i int) bool { return c.data[i] != 0 })
 		body.Add(n, nulls, valid, bits)
 	case *arrow.DictionaryType:
-		bits := t.BitWidth()
-		if arrow.IsSignedInteger(t.IndexType.ID()) {
-			bits--
-		}
-		if c.dictionary.Len() > 1<<min(bits, 32) {
+		if c.overflows() {
 			return fmt.Errorf("its dictionaries together have more values than %s can index; "+
 				"cast it to string, or write CSV (--to csv)", t.IndexType)
 		}
@@ -139,6 +154,17 @@ func (c *cells) pack(body *arrowipc.Body) error {
 	case arrow.BinaryDataType:
 		offsets := packIntegers(n+1, offsetWidth(t), func(i int) int { return c.bounds[i] - c.bounds[0] })
 		body.Add(n, nulls, valid, offsets, c.data[c.bounds[0]:c.bounds[n]])
+	case *arrow.StructType:
+		body.Add(n, nulls, valid)
+		at := 0
+		for _, member := range arrowipc.FlatStruct(t) {
+			values := make([]byte, 0, n*member.Bytes())
+			for i := range n {
+				values = append(values, c.cell(i)[at:][:member.Bytes()]...)
+			}
+			body.Add(n, nulls, valid, values)
+			at += member.Bytes()
+		}
 	default:
 		body.Add(n, nulls, valid, c.data)
 	}

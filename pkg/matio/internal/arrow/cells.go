@@ -7,21 +7,23 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow"
 
+	"github.com/tylerkit/tylerkit/internal/base/arrowipc"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/celltext"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
 // cells hold the values of any Arrow type that is not nested, as their bytes.
-// A boolean takes one byte, and an index into a dictionary four.
+// A boolean takes one byte, and an index into a dictionary four. An interval is its two ends, side by side.
 type cells struct {
 	dataType arrow.DataType
-	metadata arrow.Metadata // of the field; it names extension types
+	meaning  meaning
 	data     []byte
 	width    int    // of a cell, or 0 if bounds say where they start and end
 	bounds   []int  // as in table.TextCells
 	null     []bool // nil if no cell is null
 
 	dictionary *cells
+	final      bool // later rows have the same dictionary, as in an IPC file
 }
 
 const codeWidth = 4
@@ -35,6 +37,10 @@ func newCells(dataType arrow.DataType) *cells {
 	case arrow.BinaryDataType:
 	case arrow.FixedWidthDataType:
 		c.width = t.BitWidth() / 8
+	case *arrow.StructType:
+		for _, member := range arrowipc.FlatStruct(t) {
+			c.width += member.Bytes()
+		}
 	}
 	return c.empty(0)
 }
@@ -86,14 +92,20 @@ func (c *cells) code(i int) int    { return int(binary.LittleEndian.Uint32(c.cel
 
 // value returns the bytes that cell i stands for and their type, which is nil for a null.
 func (c *cells) value(i int) ([]byte, arrow.DataType) {
-	switch {
-	case c.isNull(i):
-		return nil, nil
-	case c.dictionary != nil:
-		return c.dictionary.value(c.code(i))
+	values := c
+	if c.dictionary != nil && !c.isNull(i) {
+		values, i = c.dictionary, c.code(i)
 	}
-	return c.cell(i), c.dataType
+	switch {
+	case values.isNull(i):
+		return nil, nil
+	case c.meaning.boolean:
+		return falseAndTrue[min(values.data[i], 1):][:1], arrow.FixedWidthTypes.Boolean
+	}
+	return values.cell(i), values.dataType
 }
+
+var falseAndTrue = []byte{0, 1}
 
 func (c *cells) Equal(i, j int) bool {
 	a, aType := c.value(i)
@@ -102,10 +114,14 @@ func (c *cells) Equal(i, j int) bool {
 }
 
 func (c *cells) AppendText(dst []byte, i int) []byte {
-	if value, dataType := c.value(i); dataType != nil {
-		return appendValue(dst, value, dataType)
+	value, dataType := c.value(i)
+	switch {
+	case dataType == nil:
+		return dst
+	case c.meaning.format != nil:
+		return c.meaning.format(dst, value)
 	}
-	return dst
+	return appendValue(dst, value, dataType)
 }
 
 // Float reads the cell's text, so that it gives what the same table in CSV would.
@@ -114,13 +130,14 @@ func (c *cells) Float(i int) (float64, bool) {
 	switch {
 	case dataType == nil:
 		return 0, false
+	case c.meaning.format != nil:
 	case dataType.ID() == arrow.FLOAT64:
 		x := decodeFloat(value)
 		return x, !math.IsNaN(x)
 	case arrow.IsSignedInteger(dataType.ID()):
 		return float64(decodeSigned(value)), true
 	}
-	return celltext.ParseFloat(appendValue(nil, value, dataType), false)
+	return celltext.ParseFloat(c.AppendText(nil, i), false)
 }
 
 func (c *cells) Slice(lo, hi int) table.Cells {
@@ -149,7 +166,7 @@ func (c *cells) Concat(parts []table.Cells) table.Cells {
 	for _, part := range parts {
 		typed := part.(*cells)
 		rows += typed.Len()
-		alike = alike && arrow.TypeEqual(typed.dataType, c.dataType)
+		alike = alike && arrow.TypeEqual(typed.dataType, c.dataType) && typed.meaning.metadata.Equal(c.meaning.metadata)
 		oneDictionary = oneDictionary && typed.dictionary == c.dictionary
 	}
 	if !alike {
@@ -157,6 +174,9 @@ func (c *cells) Concat(parts []table.Cells) table.Cells {
 	}
 	all := c.empty(rows)
 	var union dictionaryUnion
+	if all.final = c.final && oneDictionary; !oneDictionary && c.dataType.(*arrow.DictionaryType).Ordered {
+		union.add(mergeInOrder(parts))
+	}
 	for _, part := range parts {
 		typed := part.(*cells)
 		if !oneDictionary {
@@ -172,48 +192,4 @@ func (c *cells) Concat(parts []table.Cells) table.Cells {
 		}
 	}
 	return all
-}
-
-// A dictionaryUnion merges several dictionaries, with their values in the order met.
-type dictionaryUnion struct {
-	values *cells
-	codes  map[string]uint32
-	last   *cells   // the dictionary met last,
-	recent []uint32 // and the codes of its values
-}
-
-// recode returns the same cells as indices into the union.
-func (d *dictionaryUnion) recode(c *cells) *cells {
-	if c.dictionary != d.last {
-		d.add(c.dictionary)
-	}
-	recoded := c.empty(0)
-	codes := make([]uint32, c.Len())
-	for i := range codes {
-		if !c.isNull(i) {
-			codes[i] = d.recent[c.code(i)]
-		}
-	}
-	recoded.data, recoded.null, recoded.dictionary = arrow.GetBytes(codes), c.null, d.values
-	return recoded
-}
-
-func (d *dictionaryUnion) add(other *cells) {
-	if d.values == nil {
-		d.values, d.codes = other.empty(other.Len()), map[string]uint32{}
-	}
-	d.last, d.recent = other, d.recent[:0]
-	for i := range other.Len() {
-		key := "" // of the null
-		if !other.isNull(i) {
-			key = "=" + string(other.cell(i))
-		}
-		code, known := d.codes[key]
-		if !known {
-			code = uint32(d.values.Len())
-			d.codes[key] = code
-			d.values.push(other.cell(i), other.isNull(i))
-		}
-		d.recent = append(d.recent, code)
-	}
 }

@@ -34,7 +34,7 @@ type carriedColumn struct {
 // chooseType picks the column's type from the first record batch; whole says that this is the
 // whole table. Text is written as numbers only if that keeps its spelling. Since the schema cannot
 // change later, that is only safe in the commands' own columns, or when all rows are known.
-func (c *carriedColumn) chooseType(whole bool) {
+func (c *carriedColumn) chooseType(whole, file bool) {
 	own := ownColumnTypes[c.name]
 	if len(c.parts) == 0 {
 		if c.dataType = own; own == nil {
@@ -46,7 +46,11 @@ func (c *carriedColumn) chooseType(whole bool) {
 	first := c.parts[0]
 	switch typed := first.(type) {
 	case *cells:
-		c.dataType, c.metadata = typed.dataType, typed.metadata
+		c.dataType, c.metadata = typed.dataType, typed.meaning.metadata
+		// A file has one dictionary for all rows, so its indices need room for values that are yet to come.
+		if t, ok := c.dataType.(*arrow.DictionaryType); ok && file && (typed.overflows() || !whole && !typed.final) {
+			c.dataType = withWideIndices(t)
+		}
 		return
 	case table.NumberCells[int64]:
 		c.dataType = arrow.PrimitiveTypes.Int64
@@ -84,10 +88,8 @@ func startsWithNumber(v table.Cells) bool {
 	return false
 }
 
-// pack adds the parts to a record batch, and forgets them.
-func (c *carriedColumn) pack(body *arrowipc.Body, oneDictionary bool) error {
-	v := table.Concat(c.parts...)
-	c.parts = nil
+// pack adds cells of the column to a record batch.
+func (c *carriedColumn) pack(body *arrowipc.Body, v table.Cells, oneDictionary bool) error {
 	var packed *cells
 	switch typed := v.(type) {
 	case table.NumberCells[float64]:
@@ -101,6 +103,10 @@ func (c *carriedColumn) pack(body *arrowipc.Body, oneDictionary bool) error {
 		packed = &cells{dataType: arrow.BinaryTypes.String, data: typed.Data, bounds: typed.Bounds}
 	case *cells:
 		packed = typed
+		if t, ok := typed.dataType.(*arrow.DictionaryType); ok && arrow.TypeEqual(withWideIndices(t), c.dataType) {
+			widened := *typed
+			widened.dataType, packed = c.dataType, &widened
+		}
 	}
 	if packed == nil || !arrow.TypeEqual(packed.dataType, c.dataType) {
 		var err error
@@ -110,6 +116,8 @@ func (c *carriedColumn) pack(body *arrowipc.Body, oneDictionary bool) error {
 	}
 	if packed.dictionary != nil && oneDictionary {
 		packed = c.union.recode(packed)
+	} else if packed.overflows() {
+		packed = packed.compact()
 	}
 	c.dictionary = packed.dictionary
 	return packed.pack(body)

@@ -15,7 +15,7 @@ import (
 )
 
 // An encoder gathers rows into record batches whose length depends on the
-// number of columns alone.
+// number of columns alone, unless a dictionary is too long for its indices.
 type encoder struct {
 	out    io.Writer
 	file   bool
@@ -109,7 +109,7 @@ func (e *encoder) start(whole bool) (err error) {
 	for i, column := range e.schema.Columns {
 		fields[i] = arrow.Field{Name: column.Name, Type: arrow.PrimitiveTypes.Float64, Nullable: true}
 		if !column.IsFeature {
-			carried[0].chooseType(whole)
+			carried[0].chooseType(whole, e.file)
 			fields[i].Type, fields[i].Metadata, carried = carried[0].dataType, carried[0].metadata, carried[1:]
 		}
 	}
@@ -130,27 +130,55 @@ func (e *encoder) Flush() error {
 			return err
 		}
 	}
+	rows, mayHaveNaN := e.rows, e.mayHaveNaN.Swap(false)
+	vectors := make([]table.Cells, len(e.carried))
+	for i := range e.carried {
+		vectors[i], e.carried[i].parts = table.Concat(e.carried[i].parts...), nil
+	}
+	e.rows = 0
+	for lo := 0; lo < rows; {
+		hi := e.batchEnd(vectors, lo, rows)
+		if err := e.writeBatch(vectors, lo, hi, mayHaveNaN); err != nil {
+			return err
+		}
+		lo = hi
+	}
+	return nil
+}
+
+// batchEnd returns where the record batch that starts at row lo ends. In a stream that is before
+// hi if the rows use more values of a dictionary than its indices can tell apart.
+func (e *encoder) batchEnd(vectors []table.Cells, lo, hi int) int {
+	for _, v := range vectors {
+		if typed, ok := v.(*cells); ok && !e.file && typed.overflows() {
+			n, _ := typed.Slice(lo, hi).(*cells).indexable()
+			hi = lo + n
+		}
+	}
+	return hi
+}
+
+// writeBatch writes rows lo to hi of the features and of the carried columns' vectors.
+func (e *encoder) writeBatch(vectors []table.Cells, lo, hi int, mayHaveNaN bool) error {
 	e.body.Reset()
-	features, carried, mayHaveNaN := e.features, e.carried, e.mayHaveNaN.Swap(false)
+	features, carried := e.features, e.carried
 	for _, column := range e.schema.Columns {
 		if column.IsFeature {
-			packFloats(&e.body, features[:e.rows], mayHaveNaN)
+			packFloats(&e.body, features[lo:hi], mayHaveNaN)
 			features = features[e.stride:]
 			continue
 		}
-		if err := carried[0].pack(&e.body, e.file); err != nil {
+		if err := carried[0].pack(&e.body, vectors[0].Slice(lo, hi), e.file); err != nil {
 			return &table.Error{Column: column.Name, Err: err}
 		}
-		carried = carried[1:]
+		carried, vectors = carried[1:], vectors[1:]
 	}
 	if !e.file {
 		if err := e.writeDictionaries(); err != nil {
 			return err
 		}
 	}
-	rows := e.rows
-	e.rows = 0
-	return e.ipc.WriteBatch(rows, &e.body)
+	return e.ipc.WriteBatch(hi-lo, &e.body)
 }
 
 // writeDictionaries writes the dictionaries that have changed. A stream replaces them as it

@@ -143,12 +143,6 @@ func TestDictionariesThatChange(t *testing.T) {
 			}
 		}
 	}
-	records = nil
-	for i := range 129 {
-		records = append(records, recordOf("s", arrayOf(t, dataType, fmt.Sprintf(`["v%d"]`, i))))
-	}
-	_, err := copyTable(pipe(libraryStream(t, nil, records...)), matio.Options{}, matio.ArrowFile)
-	wantError(t, err, "column s", "int8")
 }
 
 func TestEveryPrefixIsRefused(t *testing.T) {

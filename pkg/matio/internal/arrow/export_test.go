@@ -19,7 +19,7 @@ func Integer(c table.Cells, i int) (int64, bool) {
 
 // FieldOf returns the type and metadata that a column was read with.
 func FieldOf(c table.Cells) arrow.Field {
-	return arrow.Field{Type: c.(*cells).dataType, Metadata: c.(*cells).metadata}
+	return arrow.Field{Type: c.(*cells).dataType, Metadata: c.(*cells).meaning.metadata}
 }
 
 var ValueType = valueType

@@ -31,7 +31,7 @@ type rowRange struct {
 
 // A loader turns columns of record batches into a table.Batch.
 type loader struct {
-	schema    *arrow.Schema
+	isFile    bool
 	locations []location
 	missing   celltext.MissingValues
 
@@ -55,8 +55,8 @@ type unpackedDictionary struct {
 	cells *cells
 }
 
-func (l *loader) start(schema *arrow.Schema, places []location, missing celltext.MissingValues) {
-	l.schema, l.locations, l.width, l.missing = schema, places, len(places), missing
+func (l *loader) start(isFile bool, places []location, missing celltext.MissingValues) {
+	l.isFile, l.locations, l.width, l.missing = isFile, places, len(places), missing
 	l.missing.Numbers = slices.Clone(missing.Numbers)
 	for _, word := range l.missing.Words {
 		if celltext.IsInfinity([]byte(word)) && word[0] == '-' {
@@ -135,7 +135,9 @@ func (l *loader) loadColumn(rows rowRange, field int, scratch *arrowipc.Scratch)
 	if c, err = unpack(data); err != nil {
 		return nil, err
 	}
-	c.metadata = l.schema.Field(place.column).Metadata
+	if c.final = l.isFile; place.meaning != nil {
+		c.meaning = *place.meaning
+	}
 	if place.dataType.ID() == arrow.DICTIONARY {
 		c.dictionary, err = l.dictionary(place.column, data.Dictionary())
 	}

@@ -146,7 +146,7 @@ func readEveryField(t *testing.T, in io.Reader) (carried []table.Cells, features
 		if f.Unreadable == nil {
 			p.Carried = append(p.Carried, i)
 		}
-		if f.Numeric {
+		if f.Numeric || f.Codes {
 			p.Features = append(p.Features, i)
 		}
 	}

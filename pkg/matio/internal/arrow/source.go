@@ -16,6 +16,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/formats"
 	"github.com/tylerkit/tylerkit/internal/base/hugepage"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/input"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/pandas"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
@@ -25,6 +26,8 @@ const (
 	noHeaderKey = "tylerkit.no_header"
 	// numbersKey marks a column of strings that CSV would show as numbers.
 	numbersKey = "tylerkit.numbers"
+	// carriedKey marks a column of numbers that are no quantities, such as a data frame's index.
+	carriedKey = "tylerkit.carried"
 )
 
 const (
@@ -57,6 +60,7 @@ type location struct {
 	element  int            // in a fixed-size list,
 	size     int            // whose size this is; 0 elsewhere
 	dataType arrow.DataType // of the field's own values
+	meaning  *meaning       // nil if the type says it all
 }
 
 // Recognize reports whether the input is Arrow IPC data, whole or cut short.
@@ -79,7 +83,7 @@ func Open(in *input.Input, opts table.Options) (_ table.Source, err error) {
 		_ = ipc.Close()
 		return nil, err
 	}
-	s.loader.start(ipc.Schema(), s.locations, opts.Missing)
+	s.loader.start(ipc.IsFile(), s.locations, opts.Missing)
 	return s, nil
 }
 
@@ -90,6 +94,8 @@ func (s *source) listFields(chosen bool) error {
 		return err
 	}
 	s.fields, s.locations = make([]table.Field, 0, schema.NumFields()), make([]location, 0, schema.NumFields())
+	record, _ := schema.Metadata().GetValue(pandas.MetadataKey)
+	frame := pandas.Columns(record)
 	for i := range schema.NumFields() {
 		column := schema.Field(i)
 		if size, element := numberList(column.Type); size > 0 {
@@ -102,14 +108,21 @@ func (s *source) listFields(chosen bool) error {
 		values := valueType(column.Type)
 		numbersAsText := isString(values) && column.Metadata.FindKey(numbersKey) >= 0
 		f := table.Field{Name: column.Name, Numeric: isNumber(values) || numbersAsText}
-		if _, nested := values.(arrow.NestedType); nested {
+		m := meaningOf(column, frame[column.Name])
+		if m != nil && m.carried && f.Numeric {
+			f.Numeric, f.Codes, f.Optional, f.Doubt = false, true, !table.CarriedByName(f.Name), m.doubt
+		}
+		if _, nested := values.(arrow.NestedType); nested && m != nil && m.format != nil {
+			f.Optional = true
+		} else if nested {
 			f.Unreadable = fmt.Errorf("the Arrow type %s is nested, and is not supported; "+
 				"flatten the column, or leave it out by naming the features with --fields", values.Name())
 			if chosen && table.CarriedByName(f.Name) { // under that name it could not be left out
 				f.Name = "nested " + f.Name
 			}
 		}
-		s.fields, s.locations = append(s.fields, f), append(s.locations, location{column: i, dataType: column.Type})
+		s.fields = append(s.fields, f)
+		s.locations = append(s.locations, location{column: i, dataType: column.Type, meaning: m})
 	}
 	if digest, marked := schema.Metadata().GetValue(noHeaderKey); marked && digest == namesDigest(schema.Fields()) {
 		s.noHeader = true

@@ -63,6 +63,10 @@ type Field struct {
 	Name string
 	// Numeric is false for text, dates and the like, which are carried.
 	Numeric bool
+	// Codes is set for numbers that are not Numeric, since the file says that they are an index, periods or the like.
+	Codes bool
+	// Optional is set if a list of features drops the field like an unlisted feature, though it is otherwise carried.
+	Optional bool
 	// Unreadable is the error for a column that can be neither a feature nor
 	// carried. It is reported unless the column is dropped.
 	Unreadable error
