@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tylerkit/tylerkit/internal/base/order"
+	"github.com/tylerkit/tylerkit/internal/base/roundoff"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
@@ -85,7 +86,7 @@ func countZeroRows(x *mat.Dense, center []float64) (count int) {
 		center = make([]float64, p)
 	}
 	for i := range n {
-		if floats.Equal(x.RawRowView(i), center) {
+		if roundoff.SameRow(x.RawRowView(i), center) {
 			count++
 		}
 	}

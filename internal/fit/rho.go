@@ -79,7 +79,7 @@ func (s Spec) WithRhoColumn(schema matio.Schema, group *Rows) (Spec, error) {
 			switch rho, ok := cells.Float(i); {
 			case !ok || rho < 0 || rho > 1:
 				return batch.ErrorAt(i, "_rho",
-					fmt.Errorf("%q is not a number from 0 to 1; mend it, or give --rho", cells.Text(i)))
+					fmt.Errorf("%q is not a number from 0 to 1; correct it, or give --rho", cells.Text(i)))
 			case rho != first:
 				return batch.ErrorAt(i, "_rho", fmt.Errorf("rho changes from %g to %g within one fit; give the same --by as rho had, or give --rho", first, rho))
 			}

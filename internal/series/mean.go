@@ -1,5 +1,11 @@
 package series
 
+import (
+	"math"
+
+	"github.com/tylerkit/tylerkit/internal/base/roundoff"
+)
+
 // A meanWindow gives the mean in O(1) a row, and never subtracts a row that
 // leaves: that would keep a spike's rounding error for ever.
 //
@@ -55,6 +61,8 @@ func (w *meanWindow) subtractFrom(row []float64) {
 	olderSum := w.older[w.popped:]
 	count := float64((len(olderSum) + len(w.newer)) / w.p)
 	for j, x := range row {
-		row[j] = (x - w.pivot[j]) - (olderSum[j]+w.newerSum[j])/count
+		// On a ramp, such as elapsed time, the result would be rounding noise.
+		residual := (x - w.pivot[j]) - (olderSum[j]+w.newerSum[j])/count
+		row[j] = roundoff.Flush(residual, math.Abs(x)+math.Abs(w.pivot[j]))
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/base/hugepage"
 	"github.com/tylerkit/tylerkit/internal/base/ram"
+	"github.com/tylerkit/tylerkit/internal/base/roundoff"
 )
 
 const (
@@ -91,7 +92,8 @@ func pairEnds(rows []int) []int {
 func (t *Training) standardized(rows []int) (f *Filter, constant []int) {
 	mean, sd, largest := moments(t.x, rows)
 	for j := range sd {
-		if sd[j] <= 1e-12*largest[j] {
+		varies := func(i int) bool { return !roundoff.Same(t.x.At(i, j), t.x.At(rows[0], j)) }
+		if sd[j] <= 1e-12*largest[j] || !slices.ContainsFunc(rows, varies) {
 			mean[j], sd[j], constant = t.x.At(rows[0], j), 1, append(constant, j)
 		}
 	}

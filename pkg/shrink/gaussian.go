@@ -12,13 +12,13 @@ import (
 // dependent columns, it is singular: Matrix works, and what needs its inverse
 // returns [ErrSingular].
 func Sample(x mat.Matrix, opts Options) (*Estimate, error) {
-	return shrunkSample(x, opts, func(moments) float64 { return 0 })
+	return shrunkSample(x, opts, func(moments, Options) float64 { return 0 })
 }
 
 // LedoitWolf returns (1−r)S + r(tr S/p)I, scaled to trace p, at the r of Ledoit
 // and Wolf (2004).
 func LedoitWolf(x mat.Matrix, opts Options) (*Estimate, error) {
-	return shrunkSample(x, opts, ledoitWolfWeight)
+	return shrunkSample(x, opts, func(m moments, _ Options) float64 { return ledoitWolfWeight(m) })
 }
 
 // ledoitWolfWeight is the variance of S over its squared distance from the target.
@@ -33,7 +33,7 @@ func ledoitWolfWeight(m moments) float64 {
 //
 // scikit-learn leaves out the terms in 2/p.
 func OAS(x mat.Matrix, opts Options) (*Estimate, error) {
-	return shrunkSample(x, opts, func(m moments) float64 {
+	return shrunkSample(x, opts, func(m moments, _ Options) float64 {
 		n, p, t := m.n, m.p, m.traceSquare()
 		return clampedRatio((1-2/p)*t+p*p, (n+1-2/p)*(t-p))
 	})
@@ -45,8 +45,8 @@ func OAS(x mat.Matrix, opts Options) (*Estimate, error) {
 //	r = [(1−2/p)tr Σ² + tr²Σ] / [(n+1−2/p)tr Σ² + (1−n/p)tr²Σ].
 func GaussianOracle(x mat.Matrix, truth mat.Symmetric, opts Options) (*Estimate, error) {
 	opts.Rho = OracleRho(truth)
-	return shrunkSample(x, opts, func(m moments) float64 {
-		n, p, t := m.n, m.p, opts.Rho.value
+	return shrunkSample(x, opts, func(m moments, checked Options) float64 {
+		n, p, t := m.n, m.p, checked.Rho.value
 		return clampedRatio((1-2/p)*t+p*p, (n+1-2/p)*t+(1-n/p)*p*p)
 	})
 }
@@ -88,8 +88,8 @@ func newSampleScatter(data table) (*sampleScatter, error) {
 	return s, nil
 }
 
-func shrunkSample(x mat.Matrix, opts Options, identityWeight func(moments) float64) (*Estimate, error) {
-	data, _, err := prepare(x, opts)
+func shrunkSample(x mat.Matrix, opts Options, identityWeight func(moments, Options) float64) (*Estimate, error) {
+	data, opts, err := prepare(x, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -98,7 +98,7 @@ func shrunkSample(x mat.Matrix, opts Options, identityWeight func(moments) float
 		return nil, err
 	}
 	m, n := s.moments, s.rows.count()
-	r, variance := identityWeight(m), math.Exp(2*s.longest)*m.sum/(m.n*m.p)
+	r, variance := identityWeight(m, opts), math.Exp(2*s.longest)*m.sum/(m.n*m.p)
 	e := &Estimate{Rho: r, Rows: data.Rows, ZeroRows: data.Rows - n, variance: variance}
 	if variance > 0 {
 		e.leveragePerScore = (1 - r) / (m.n * variance)

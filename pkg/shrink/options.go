@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tylerkit/tylerkit/internal/base/defaults"
+	"github.com/tylerkit/tylerkit/internal/base/roundoff"
 )
 
 // Options control a fit. The zero value computes what the paper defines.
@@ -37,7 +38,11 @@ func (o Options) withDefaults(p int) (Options, error) {
 	if err := o.Rho.check(p); err != nil {
 		return o, err
 	}
-	return o, o.standardizer().check(p)
+	if err := o.standardizer().check(p); err != nil {
+		return o, err
+	}
+	o.Rho = o.Rho.inUnits(o.Scale)
+	return o, nil
 }
 
 func (o Options) standardizer() standardizer { return standardizer{o.Center, o.Scale} }
@@ -67,11 +72,16 @@ func (f standardizer) check(p int) error {
 func (f standardizer) isIdentity() bool { return f.center == nil && f.scale == nil }
 
 // apply sets y to x after centring and scaling. x holds the part of a row that
-// starts at column first.
+// starts at column first. A row that is the centre but for rounding becomes zero,
+// since its direction means nothing.
 func (f standardizer) apply(y, x []float64, first int) {
 	y = y[:copy(y, x)]
 	if f.center != nil {
-		floats.Sub(y, f.center[first:first+len(y)])
+		center := f.center[first : first+len(y)]
+		if len(y) == len(f.center) && roundoff.SameRow(y, center) {
+			copy(y, center)
+		}
+		floats.Sub(y, center)
 	}
 	if f.scale != nil {
 		floats.Div(y, f.scale[first:first+len(y)])

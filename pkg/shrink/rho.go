@@ -25,6 +25,7 @@ type Rule struct {
 	kind  ruleKind
 	value float64 // ρ, or T for the oracle
 	p     int     // of the oracle's matrix
+	truth *mat.SymDense
 }
 
 type ruleKind int
@@ -46,11 +47,35 @@ func FixedRho(rho float64) Rule { return Rule{kind: fixedRule, value: rho} }
 func LedoitWolfRho() Rule { return Rule{kind: ledoitWolfRule} }
 
 // OracleRho returns the rule that takes T from the true covariance, which may
-// have any scale. A fit with it fails unless truth is p×p.
+// have any scale. It is in the data's own units, whatever Options.Scale is. A fit
+// with it fails unless truth is p×p.
 func OracleRho(truth mat.Symmetric) Rule {
-	p := truth.SymmetricDim()
-	relativeNorm := float64(p) * mat.Norm(truth, 2) / mat.Trace(truth)
-	return Rule{kind: oracleRule, value: relativeNorm * relativeNorm, p: p}
+	return Rule{kind: oracleRule, truth: inUnits(truth, nil)}.inUnits(nil)
+}
+
+// inUnits returns the rule for rows that have been divided by scale, which may be nil.
+func (r Rule) inUnits(scale []float64) Rule {
+	if truth := r.truth; truth != nil {
+		if scale != nil {
+			truth = inUnits(truth, scale)
+		}
+		r.p = truth.SymmetricDim()
+		relativeNorm := float64(r.p) * mat.Norm(truth, 2) / mat.Trace(truth)
+		r.value = relativeNorm * relativeNorm
+	}
+	return r
+}
+
+// inUnits returns, as a new matrix, the covariance of rows that have been divided by scale.
+func inUnits(sigma mat.Symmetric, scale []float64) *mat.SymDense {
+	scaled := mat.NewSymDense(sigma.SymmetricDim(), nil)
+	scaled.CopySym(sigma)
+	for i := range scale {
+		for j := i; j < len(scale); j++ {
+			scaled.SetSym(i, j, scaled.At(i, j)/scale[i]/scale[j])
+		}
+	}
+	return scaled
 }
 
 // CalibratedRho returns a rule that corrects the paper's for small n. It removes

@@ -50,8 +50,8 @@ type solver struct {
 const (
 	// maxStalledSteps is how many fast steps may pass without a new best point.
 	maxStalledSteps = 12
-	// roundoff is the size of a residual that cannot be told from zero.
-	roundoff = 1e-14
+	// noiseFloor is the size of a residual that cannot be told from zero.
+	noiseFloor = 1e-14
 	// momentumRuns is how many runs of plain steps use momentum. At ρ = 0, a fit
 	// that needs more is on its way to a singular matrix.
 	momentumRuns = 7
@@ -79,7 +79,7 @@ func (s *solver) advance(at *step) error {
 	case inPlainRun && at.size > s.opts.Tol:
 	case s.sinceBest <= maxStalledSteps:
 		s.takeFastStep(at)
-	case s.best <= max(10*s.opts.Tol, 100*roundoff) && !s.opts.Rho.unshrunk():
+	case s.best <= max(10*s.opts.Tol, 100*noiseFloor) && !s.opts.Rho.unshrunk():
 		copy(s.point, s.fallback) // rounding allows no better
 		s.converged = true
 	default:
@@ -111,11 +111,11 @@ func (s *solver) takeFastStep(at *step) {
 	// step must be small too, and the mixer needs a few steps to judge that.
 	rate := min(1, max(0.02, 2*at.size/s.recent[0], 2*s.recent[0]/s.recent[1]))
 	s.recent = [2]float64{at.size, s.recent[0]}
-	if s.converged = at.size <= roundoff; !s.converged && s.mixer.depth() >= 2 && at.size*rate <= s.opts.Tol {
+	if s.converged = at.size <= noiseFloor; !s.converged && s.mixer.depth() >= 2 && at.size*rate <= s.opts.Tol {
 		floats.Sub(s.point, next)
 		s.converged = at.norm(s.point)*rate <= s.opts.Tol
 	}
-	if at.size <= roundoff {
+	if at.size <= noiseFloor {
 		next = at.plain
 	}
 	copy(s.point, next)

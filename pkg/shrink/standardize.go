@@ -1,7 +1,6 @@
 package shrink
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/base/order"
 	"github.com/tylerkit/tylerkit/internal/base/parallel"
+	"github.com/tylerkit/tylerkit/internal/base/roundoff"
 )
 
 // A Centering is a way to find the centre of the rows.
@@ -40,7 +40,7 @@ const (
 	ScaleNone Scaling = "none"
 	// ScaleMAD takes 1.4826 times the median absolute deviation from the centre.
 	// Where that is 0 it takes 1.2533 times the mean absolute deviation, and where
-	// that is 0 too, it takes 1.
+	// that is 0 too, it takes 1. Deviations that are rounding errors count as 0.
 	ScaleMAD Scaling = "mad"
 )
 
@@ -82,7 +82,7 @@ func Standardize(x mat.Matrix, centering Centering, scaling Scaling, opts Option
 	}
 	if centering == CenterJoint {
 		inner := checked
-		inner.Tol, inner.Progress = checked.Tol/100, nil
+		inner.Tol, inner.Progress, inner.Rho = checked.Tol/100, nil, checked.Rho.inUnits(data.scale)
 		outer := Options{Tol: checked.Tol, MaxIter: checked.MaxIter, Progress: checked.Progress}
 		data.center, err = geometricMedian(data, outer, func(about table) (*Estimate, error) {
 			inner.Center, inner.Scale = about.center, about.scale
@@ -121,13 +121,24 @@ func (t table) deviations(scaling Scaling) []float64 {
 		return nil
 	}
 	return t.eachColumn(func(column []float64, j int) float64 {
+		center, atCenter, sum := 0.0, 0, 0.0
 		if t.center != nil {
-			floats.AddConst(-t.center[j], column)
+			center = t.center[j]
 		}
 		for i, x := range column {
-			column[i] = math.Abs(x)
+			if column[i] = math.Abs(x - center); roundoff.Same(x, center) {
+				atCenter++
+			} else {
+				sum += column[i]
+			}
 		}
-		average := order.Mean(column)
-		return cmp.Or(1.4826*order.Median(column), 1.2533*average, 1)
+		median, average := order.Median(column), sum/float64(len(column))
+		switch {
+		case 2*atCenter <= len(column) && median != 0 && !roundoff.IsResidue(median, average):
+			return 1.4826 * median
+		case average != 0:
+			return 1.2533 * average
+		}
+		return 1
 	})
 }

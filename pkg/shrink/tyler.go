@@ -130,7 +130,7 @@ func Oracle(x mat.Matrix, truth mat.Symmetric, opts Options) (*Estimate, error) 
 	if err != nil {
 		return nil, err
 	}
-	known := NewCovariance(truth)
+	known := NewCovariance(inUnits(truth, opts.Scale))
 	w := make([]float64, rows.count())
 	if err := known.quadratic(w, rows.load); err != nil {
 		return nil, fmt.Errorf("the true covariance: %w", err)

@@ -60,7 +60,7 @@ func (j *Job) EachGroup(work dataset.GroupWork[*fit.Rows]) error {
 // Report gives the notes and the summary of a fit.
 func (j *Job) Report(result *fit.Fit) {
 	report(j.context, result, result.Training.P)
-	if result.Iterations > 0 { // The other estimators do not leave zero rows out.
+	if result.Spec.Estimator.Directional { // The other estimators do not leave zero rows out.
 		j.countZeroRows(result.ZeroRows, result.Rows)
 	}
 	if !j.Many {
