@@ -71,13 +71,6 @@ func NewDetector(models []*Model, scorer Scorer, in *matio.Reader, byPosition bo
 	return d, err
 }
 
-func carriedAt(batch *matio.Batch, places []int) (vectors []matio.Vector) {
-	for _, place := range places {
-		vectors = append(vectors, batch.Carried[place])
-	}
-	return vectors
-}
-
 // Score scores a batch, and calls write. If a row has no model, the rows before it
 // are still written.
 func (d *Detector) Score(batch *matio.Batch, write func(Scored) error) error {
@@ -115,10 +108,10 @@ func (d *Detector) Score(batch *matio.Batch, write func(Scored) error) error {
 // model. It stops at a row that has no model.
 func (d *Detector) assign(batch *matio.Batch) (present []*stream, models []*Model, err error) {
 	models = make([]*Model, 0, batch.Len())
-	err = tabular.EachRun(carriedAt(batch, d.streamPlaces), batch.Len(), func(key string, lo, hi int) error {
+	err = tabular.EachRun(tabular.Pick(batch, d.streamPlaces), batch.Len(), func(key string, lo, hi int) error {
 		s := d.streams[key]
 		if s == nil {
-			group := tabular.KeyText(carriedAt(batch, d.groupPlaces), lo)
+			group := tabular.KeyText(tabular.Pick(batch, d.groupPlaces), lo)
 			if s = (&stream{model: d.byGroup[group]}); s.model == nil {
 				return batch.ErrorAt(lo, strings.Join(d.groupNames, ", "),
 					fmt.Errorf("the model has no fit for %s; fit again with rows of that group, or filter them out", group))

@@ -2,32 +2,67 @@ package model
 
 import (
 	"math"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tylerkit/tylerkit/internal/base/ecdf"
 	"github.com/tylerkit/tylerkit/internal/fit"
+	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 
-// A scoreAdjuster replaces the score of the row with this number.
-type scoreAdjuster func(row int, score float64) float64
+// leftOutScores say what each training row of a fit would score had it not pulled
+// the estimate toward itself.
+type leftOutScores struct {
+	fit *fit.Fit
+	// ratios has each row's left-out score over its score, unless the leverage alone gives that.
+	ratios []float64
+}
 
-// leftOutScorer returns the function that gives what a training row would score
-// had it not pulled the estimate toward itself.
-func leftOutScorer(f *fit.Fit) scoreAdjuster {
-	weight := centerWeight(f.Spec.Centering)
-	ratios := sync.OnceValue(func() []float64 { return recenteredRatios(f, weight) })
-	return func(row int, score float64) float64 {
-		switch {
-		case f.Trimmed != nil && f.Trimmed[row]:
-			return score
-		case weight != nil && f.InMemory():
-			return min(score*ratios()[row], math.MaxFloat64)
-		}
-		return f.LeftOut(score)
+// newLeftOutScores may make passes over the training rows.
+func newLeftOutScores(f *fit.Fit) (l leftOutScores, err error) {
+	l.fit = f
+	if weight := centerWeight(f.Spec.Centering); weight != nil && f.Training != nil {
+		l.ratios, err = recenteredRatios(f, weight)
 	}
+	return l, fit.Explain(err)
+}
+
+// of returns the left-out score of the training row with this number and score.
+func (l leftOutScores) of(row int, score float64) float64 {
+	switch {
+	case l.fit.Trimmed != nil && l.fit.Trimmed[row]:
+		return score
+	case l.ratios != nil:
+		return min(score*l.ratios[row], math.MaxFloat64)
+	}
+	return l.fit.LeftOut(score)
+}
+
+// distribution returns that of all the training rows' left-out scores.
+func (l leftOutScores) distribution() (*ecdf.Distribution, error) {
+	if l.ratios == nil || l.fit.InMemory() {
+		return l.fit.TrainingScores(l.of)
+	}
+	var binned ecdf.Histogram
+	err := eachScored(l.fit, func(first int, _ *mat.Dense, scores []float64) {
+		for i, score := range scores {
+			binned.Add(l.of(first+i, score), 1)
+		}
+	})
+	return binned.Distribution(), fit.Explain(err)
+}
+
+// eachScored calls do with the training rows in batches, and with their scores.
+func eachScored(f *fit.Fit, do func(first int, x *mat.Dense, scores []float64)) error {
+	return f.Training.Each(func(first int, batch *matio.Batch) error {
+		scores, err := f.Scores(batch.Features)
+		if err == nil {
+			do(first, batch.Features, scores)
+		}
+		return err
+	})
 }
 
 // centerWeight returns the function that gives a row's weight in the centre, from
@@ -55,53 +90,65 @@ func centerWeight(centering shrink.Centering) func(y []float64, score float64) f
 // Woodbury's identity gives the ratio
 //
 //	(1+γ)² / [(1+γt)² − (b + 2γb − γ²(Σbⱼ − b))s − γ²sr].
-func recenteredRatios(f *fit.Fit, weight func(y []float64, score float64) float64) []float64 {
-	x := f.Training.Batch.Features
-	n, p := x.Dims()
-	scores, _ := f.Scores(x) // The caller has scored a row, so this cannot fail.
-	b, weights, y, u := make([]float64, n), make([]float64, n), make([]float64, p), make([]float64, p)
-	var allB, allWeights float64
-	for i, s := range scores {
-		if s == 0 || f.Trimmed != nil && f.Trimmed[i] {
-			continue
+func recenteredRatios(f *fit.Fit, weight func(y []float64, score float64) float64) ([]float64, error) {
+	share := func(row int, s float64) (b float64, inFit bool) {
+		if s == 0 || f.Trimmed != nil && f.Trimmed[row] {
+			return 0, false
 		}
-		floats.SubTo(y, x.RawRowView(i), f.Options.Center)
-		b[i] = (1 - s/f.LeftOut(s)) / s
-		floats.AddScaled(u, b[i], y)
-		if f.Options.Scale != nil {
-			floats.Div(y, f.Options.Scale)
+		return (1 - s/f.LeftOut(s)) / s, true
+	}
+	weights, y, u := make([]float64, f.Training.N), make([]float64, f.Training.P), make([]float64, f.Training.P)
+	var allB, allWeights, longest float64
+	err := eachScored(f, func(first int, x *mat.Dense, scores []float64) {
+		for i, s := range scores {
+			b, inFit := share(first+i, s)
+			if !inFit {
+				continue
+			}
+			floats.SubTo(y, x.RawRowView(i), f.Options.Center)
+			floats.AddScaled(u, b, y)
+			longest = max(longest, floats.Norm(y, math.Inf(1)))
+			if f.Options.Scale != nil {
+				floats.Div(y, f.Options.Scale)
+			}
+			weights[first+i] = weight(y, s)
+			allB, allWeights = allB+b, allWeights+weights[first+i]
 		}
-		weights[i] = weight(y, s)
-		allB, allWeights = allB+b[i], allWeights+weights[i]
+	})
+	if err != nil {
+		return nil, err
 	}
 
-	products, r := productsWith(f, u, scores)
-	ratios := make([]float64, n)
-	for i, s := range scores {
-		gamma, t := weights[i]/(allWeights-weights[i]), products[i]
-		rest := (1+gamma*t)*(1+gamma*t) - (b[i]*(1+2*gamma)-gamma*gamma*(allB-b[i]))*s - gamma*gamma*s*r
-		if ratios[i] = (1 + gamma) * (1 + gamma) / rest; !(ratios[i] > 0 && ratios[i] < 0x1p52) {
-			ratios[i] = 0x1p52 // No other row in the fit has this direction.
+	r, ratios := offsetScore(f, u, longest), weights // Each ratio takes the place of its weight.
+	return ratios, eachScored(f, func(first int, x *mat.Dense, scores []float64) {
+		for i, t := range productsWith(f, x, scores, u, r) {
+			row, s := first+i, scores[i]
+			b, _ := share(row, s)
+			gamma := weights[row] / (allWeights - weights[row])
+			rest := (1+gamma*t)*(1+gamma*t) - (b*(1+2*gamma)-gamma*gamma*(allB-b))*s - gamma*gamma*s*r
+			if ratios[row] = (1 + gamma) * (1 + gamma) / rest; !(ratios[row] > 0 && ratios[row] < 0x1p52) {
+				ratios[row] = 0x1p52 // No other row in the fit has this direction.
+			}
 		}
-	}
-	return ratios
+	})
 }
 
-// productsWith returns yᵀΣ⁻¹u for each training row, and uᵀΣ⁻¹u, from the scores
-// of y + λu. u is an offset in the data's units.
-func productsWith(f *fit.Fit, u, scores []float64) (products []float64, r float64) {
-	x := f.Training.Batch.Features
-	n, p := x.Dims()
-	products = make([]float64, n)
-	// Adding the centre to a tiny u would lose its digits, so it is stretched to the length of a row.
-	stretch := floats.Distance(x.RawRowView(floats.MaxIdx(scores)), f.Options.Center, 2) / floats.Norm(u, 2)
-	own, err := f.Scores(mat.NewDense(1, p, floats.AddScaledTo(make([]float64, p), f.Options.Center, stretch, u)))
-	if err != nil || own[0] == 0 { // u is zero
-		return products, 0
+// offsetScore returns uᵀΣ⁻¹u for an offset u in the data's units. Adding the centre
+// to a tiny u would lose its digits, so it is first stretched to this length.
+func offsetScore(f *fit.Fit, u []float64, length float64) float64 {
+	stretch := length / floats.Norm(u, math.Inf(1))
+	own, err := f.Scores(mat.NewDense(1, len(u), floats.AddScaledTo(make([]float64, len(u)), f.Options.Center, stretch, u)))
+	if err != nil { // u is zero
+		return 0
 	}
-	r = own[0] / stretch / stretch
-	block := mat.NewDense(min(n, 1+1<<19/p), p, nil)
-	for lo, size := 0, block.RawMatrix().Rows; lo < n; lo += size {
+	return own[0] / stretch / stretch
+}
+
+// productsWith returns yᵀΣ⁻¹u for each row of x, from the scores of y + λu. r is uᵀΣ⁻¹u.
+func productsWith(f *fit.Fit, x *mat.Dense, scores, u []float64, r float64) []float64 {
+	n, p := x.Dims()
+	products, block := make([]float64, n), mat.NewDense(min(n, 1+1<<19/p), p, nil)
+	for lo, size := 0, block.RawMatrix().Rows; lo < n && r > 0; lo += size {
 		rows := min(size, n-lo)
 		for i := range rows {
 			floats.AddScaledTo(block.RawRowView(i), x.RawRowView(lo+i), math.Sqrt(scores[lo+i]/r), u)
@@ -113,5 +160,5 @@ func productsWith(f *fit.Fit, u, scores []float64) (products []float64, r float6
 			}
 		}
 	}
-	return products, r
+	return products
 }

@@ -36,17 +36,22 @@ type Model struct {
 // New returns the model of a fit. Thresholds cost a pass over the training rows,
 // so it has them only if they are asked for.
 func New(result *fit.Fit, features []string, thresholds bool) (*Model, error) {
-	return newModel(result, leftOutScorer(result), features, thresholds)
+	m, _, err := newModel(result, features, thresholds, false)
+	return m, err
 }
 
-func newModel(result *fit.Fit, leftOut scoreAdjuster, features []string, thresholds bool) (m *Model, err error) {
+// newModel also returns the left-out scores, if thresholds or leaveOut is set.
+func newModel(result *fit.Fit, features []string, thresholds, leaveOut bool) (m *Model, leftOut leftOutScores, err error) {
 	m = &Model{
 		Covariance: result.Covariance, Features: features, Estimator: result.Spec.Estimator.Name, Rho: result.Rho,
 	}
-	if thresholds {
-		m.Reference, err = result.TrainingScores(leftOut)
+	if thresholds || leaveOut {
+		leftOut, err = newLeftOutScores(result)
 	}
-	return m, err
+	if thresholds && err == nil {
+		m.Reference, err = leftOut.distribution()
+	}
+	return m, leftOut, err
 }
 
 // CheckAlpha refuses a false-alarm rate that is below every possible p-value. A

@@ -89,7 +89,11 @@ func TestLeavingARowOutOfTheMean(t *testing.T) {
 	own, _ := all.Scores(x)
 	fresh, _ := rest.Scores(x)
 	// Scores are under a matrix of trace p, and so in units of the mean variance.
-	got, want := leftOutScorer(all)(0, own[0])/all.Variance(0)/n, fresh[0]/rest.Variance(0)/(n-1)
+	leftOut, err := newLeftOutScores(all)
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, want := leftOut.of(0, own[0])/all.Variance(0)/n, fresh[0]/rest.Variance(0)/(n-1)
 	if math.Abs(got/want-1) > 1e-10 {
 		t.Errorf("the left-out score is %g, and that of a fit without the row %g", got, want)
 	}

@@ -147,20 +147,40 @@ func (t *Trainer) train(spec fit.Spec, rows *fit.Rows, anomalous []bool, trial i
 	}
 	t.Report(result)
 	var notes []diag.Note
-	mixedScales := set.N < rows.N && !t.LeaveOut // Training rows score lower than the others.
-	if ratio := result.LeftOut(1); ratio > 1.5 && mixedScales && t.Fits() == 1 && t.Scorer.Alpha == 0 {
-		notes = append(notes, diag.Notef("with so few training rows, they score about %.1f times lower than other normal rows; add --loo to put all on one scale", ratio))
+	if mixedScales := set.N < rows.N && !t.LeaveOut; mixedScales && t.Fits() == 1 && t.Scorer.Alpha == 0 {
+		notes = mixedScaleNotes(result)
 	}
-	leftOut := leftOutScorer(result)
-	m, err := newModel(result, leftOut, t.Fitter.Schema.Features(), t.Fitter.Thresholds)
+	m, leftOut, err := newModel(result, t.Fitter.Schema.Features(), t.Fitter.Thresholds, t.LeaveOut)
 	return m, func(first int, x *mat.Dense) (verdict, error) {
 		v, err := m.judge(nil, x, t.Scorer.Explain)
 		for i := 0; t.LeaveOut && i < len(v.scores); i++ {
 			if place, trained := set.place(first + i); trained {
-				v.scores[i] = leftOut(place, v.scores[i])
+				v.scores[i] = leftOut.of(place, v.scores[i])
 			}
 		}
 		v.notes = slices.Concat(notes, v.notes)
 		return v, err
 	}, err
+}
+
+// mixedScaleNotes warns if a typical training row scores much lower than other rows.
+func mixedScaleNotes(result *fit.Fit) []diag.Note {
+	typical := 1.0 // A directional estimator gives every row the same leverage, whatever its score.
+	if !result.Spec.Estimator.Directional {
+		scores, err := result.TrainingScores(nil)
+		if err != nil {
+			return nil // Scoring the rows fails in the same way, and says so.
+		}
+		typical = scores.NonzeroMedian()
+	}
+	ratio := result.LeftOut(typical) / typical
+	if !(ratio > 1.5) {
+		return nil
+	}
+	factor := fmt.Sprintf("about %.1f", ratio)
+	if ratio > 1000 {
+		factor = "over 1000"
+	}
+	return []diag.Note{diag.Notef("with so few training rows, they score %s times lower than other normal rows; "+
+		"add --loo to put all on one scale", factor)}
 }

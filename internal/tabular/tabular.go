@@ -45,6 +45,14 @@ func Repeat(vectors []matio.Vector, rows int) []matio.Vector {
 	return repeated
 }
 
+// Pick returns the carried columns of a batch that are at these places.
+func Pick(batch *matio.Batch, places []int) (vectors []matio.Vector) {
+	for _, place := range places {
+		vectors = append(vectors, batch.Carried[place])
+	}
+	return vectors
+}
+
 // KeyText returns a row of the vectors as one string, which no other row shares.
 func KeyText(vectors []matio.Vector, row int) string {
 	parts := make([]string, len(vectors))
