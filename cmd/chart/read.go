@@ -42,8 +42,10 @@ func (d *drawing) read(c *cli.Context) ([]*chart.Table, error) {
 // labels says which rows are anomalous. A missing label is not shaded.
 func (d *drawing) labels(c *cli.Context, cells matio.Vector) (anomalous []bool, err error) {
 	anomalous = make([]bool, cells.Len())
+	labeler := c.Files.NewLabeler(d.positive)
+	defer labeler.Finish()
 	for i := range anomalous {
-		if anomalous[i], _, err = c.Files.Label(cells, i, d.positive); err != nil {
+		if anomalous[i], _, err = labeler.Label(cells, i); err != nil {
 			return nil, err
 		}
 	}

@@ -97,7 +97,9 @@ func (t *training) run(c *cli.Context) error {
 		trainer.Span = t.span
 	}
 	if t.normalOnly {
-		if trainer.Anomalous, err = in.Anomalies(t.positive); err != nil {
+		labeler := c.Files.NewLabeler(t.positive)
+		defer labeler.Finish()
+		if trainer.Anomalous, err = in.Anomalies(labeler); err != nil {
 			return err
 		}
 	}

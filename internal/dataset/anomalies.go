@@ -8,8 +8,8 @@ import (
 )
 
 // Anomalies returns the function that marks the rows of a batch whose label is that
-// of an anomaly. positive is as in Files.Label.
-func (in *Input) Anomalies(positive string) (func(*matio.Batch) ([]bool, error), error) {
+// of an anomaly.
+func (in *Input) Anomalies(labeler *Labeler) (func(*matio.Batch) ([]bool, error), error) {
 	place := in.Schema().FindLabel()
 	if place < 0 {
 		return nil, errors.New("--normal-only needs a label column, and the input has none; name one with --label, or drop the flag")
@@ -18,7 +18,7 @@ func (in *Input) Anomalies(positive string) (func(*matio.Batch) ([]bool, error),
 	return func(batch *matio.Batch) ([]bool, error) {
 		marks := make([]bool, batch.Len())
 		for i := range marks {
-			anomalous, known, err := in.files.Label(batch.Carried[place], i, positive)
+			anomalous, known, err := labeler.Label(batch.Carried[place], i)
 			if err != nil {
 				return nil, batch.ErrorAt(i, name, err)
 			}

@@ -27,6 +27,10 @@ func (c AlarmColumn) cells(group *matio.Batch) matio.Vector {
 	if c >= 0 {
 		return group.Carried[c]
 	}
+	return firstFeature(group)
+}
+
+func firstFeature(group *matio.Batch) matio.Vector {
 	return matio.Floats(mat.Col(nil, 0, group.Features))
 }
 

@@ -5,7 +5,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
+	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -41,4 +43,55 @@ func (f *Files) Label(column matio.Vector, row int, positive string) (anomalous,
 		return false, true, nil
 	}
 	return false, false, fmt.Errorf("the label %q is not 0/1, true/false or yes/no; say which value marks an anomaly with --positive", text)
+}
+
+// A Labeler is Files.Label for the labels of one run. It remembers which it took as
+// normal, since a misspelt label of an anomaly would be among them. It is safe for
+// concurrent use.
+type Labeler struct {
+	files    *Files
+	positive string
+
+	mutex  sync.Mutex
+	normal []string
+}
+
+// NewLabeler returns a Labeler for the value of --positive.
+func (f *Files) NewLabeler(positive string) *Labeler { return &Labeler{files: f, positive: positive} }
+
+// mostNormalLabels bounds what a Labeler remembers of a column of free text.
+const mostNormalLabels = 16
+
+// Label reports whether a row is labelled as an anomaly, and whether it has a label.
+func (l *Labeler) Label(column matio.Vector, row int) (anomalous, known bool, err error) {
+	if anomalous, known, err = l.files.Label(column, row, l.positive); anomalous || !known || l.positive == "" {
+		return anomalous, known, err
+	}
+	text := strings.TrimSpace(column.Text(row))
+	if number, isNumber := column.Float(row); isNumber {
+		text = strconv.FormatFloat(number, 'g', -1, 64)
+	}
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	isSame := func(other string) bool { return strings.EqualFold(other, text) }
+	if len(l.normal) < mostNormalLabels && !slices.ContainsFunc(l.normal, isSame) {
+		l.normal = append(l.normal, text)
+	}
+	return false, true, nil
+}
+
+// Finish gives a note if several labels were taken as normal.
+func (l *Labeler) Finish() {
+	if len(l.normal) < 2 {
+		return
+	}
+	var quoted []string
+	for _, text := range slices.Sorted(slices.Values(l.normal)) {
+		quoted = append(quoted, fmt.Sprintf("%.40q", text))
+	}
+	if len(quoted) == mostNormalLabels {
+		quoted = append(quoted, "perhaps others")
+	}
+	l.files.Console.Note(diag.Notef("%s count as normal; if one marks an anomaly, add it to --positive, after a comma",
+		strings.Join(quoted, ", ")))
 }
