@@ -52,16 +52,22 @@ func (t *Trainer) trainSeries(spec fit.Spec, rows *fit.Rows, anomalous []bool) (
 		return nil, nil, err
 	}
 	if selected.Stored() {
-		return nil, nil, fmt.Errorf("--series needs its training rows in memory, and %d do not fit; raise --memory, or choose fewer with --train-rows", selected.N)
+		return nil, nil, fmt.Errorf("--series needs its training rows in memory, and %d do not fit; "+
+			"raise --memory, or choose fewer with --train-rows", selected.N)
 	}
 	if anomalous != nil {
 		anomalous = anomalous[lo:hi]
 	}
-	m, heldOut, err := t.crossValidate(spec, selected.Batch.Features, anomalous)
+	training, err := series.NewTraining(selected.Batch.Features, anomalous, t.Span)
+	if err != nil {
+		return nil, nil, err
+	}
+	m, heldOut, err := t.crossValidate(spec, selected.Batch.Features, training)
 	if err != nil {
 		return nil, nil, err
 	}
 	notes := series.OrderNotes(t.Fitter.Schema, rows.Batch)
+	notes = append(notes, training.SpreadNotes(t.Fitter.Schema.Features(), selected.Batch)...)
 	var state series.State
 	return m, func(first int, x *mat.Dense) (v verdict, err error) {
 		n, _ := x.Dims()
@@ -88,11 +94,8 @@ const warmUpSpans = 50
 // crossValidate returns the model of all rows, and the verdict on each block of
 // rows under a model fitted without it. Those scores set the thresholds: leaving
 // out single rows would not do, since their neighbours are so like them.
-func (t *Trainer) crossValidate(spec fit.Spec, x *mat.Dense, anomalous []bool) (m *Model, heldOut verdict, err error) {
-	training, err := series.NewTraining(x, anomalous, t.Span)
-	if err != nil {
-		return nil, heldOut, err
-	}
+func (t *Trainer) crossValidate(spec fit.Spec, x *mat.Dense, training *series.Training,
+) (m *Model, heldOut verdict, err error) {
 	// Residuals are standardised already, and their own scores set no thresholds.
 	spec.Centering, spec.Scaling = shrink.CenterNone, shrink.ScaleNone
 	fitter := fit.Fitter{Schema: t.Fitter.Schema}
@@ -126,7 +129,8 @@ func (t *Trainer) crossValidate(spec fit.Spec, x *mat.Dense, anomalous []bool) (
 			v, err = without.judge(new(series.State), x.Slice(start, hi, 0, p).(*mat.Dense), t.Scorer.Explain)
 		}
 		if err != nil {
-			return nil, heldOut, fmt.Errorf("without training rows %d to %d, which are held out to set thresholds: %w", lo+1, hi, err)
+			return nil, heldOut, fmt.Errorf("without training rows %d to %d, which are held out to set thresholds: %w",
+				lo+1, hi, err)
 		}
 		if heldOut.scores = append(heldOut.scores, v.scores[lo-start:]...); v.top != nil {
 			heldOut.top = append(heldOut.top, v.top[lo-start:]...)

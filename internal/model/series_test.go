@@ -27,7 +27,11 @@ func seriesModel(t testing.TB, x *mat.Dense) (*Model, verdict) {
 		Span: series.DefaultSpan, Fitter: &fit.Fitter{Schema: schema},
 		Report: func(*fit.Fit) {}, Progress: func(int, int, string) {},
 	}
-	m, heldOut, err := trainer.crossValidate(fit.Spec{Estimator: tyler}, x, nil)
+	training, err := series.NewTraining(x, nil, trainer.Span)
+	if err != nil {
+		t.Fatal(err)
+	}
+	m, heldOut, err := trainer.crossValidate(fit.Spec{Estimator: tyler}, x, training)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -93,12 +93,15 @@ func (t *Training) standardized(rows []int) (f *Filter, constant []int) {
 	mean, sd, largest := moments(t.x, rows)
 	for j := range sd {
 		varies := func(i int) bool { return !roundoff.Same(t.x.At(i, j), t.x.At(rows[0], j)) }
-		if sd[j] <= 1e-12*largest[j] || !slices.ContainsFunc(rows, varies) {
+		if isConstant(sd[j], largest[j]) || !slices.ContainsFunc(rows, varies) {
 			mean[j], sd[j], constant = t.x.At(rows[0], j), 1, append(constant, j)
 		}
 	}
 	return &Filter{Span: t.span, Mean: mean, SD: sd}, constant
 }
+
+// isConstant reports whether a standard deviation is only the rounding of values of this size.
+func isConstant(sd, largest float64) bool { return sd <= 1e-12*largest }
 
 // Block returns the rows of the k-th stretch to hold out. The stretches cover all
 // rows, and each has an equal number of the usable ones.
@@ -119,6 +122,10 @@ func (t *Training) Fit(lo, hi int) (*Filter, *mat.Dense, error) {
 	rows := slices.DeleteFunc(slices.Clone(t.Usable), func(i int) bool { return lo <= i && i < hi })
 	ends := pairEnds(rows)
 	f, constant := t.standardized(rows)
+	if len(constant) == len(f.Mean) {
+		return nil, nil, errors.New("every feature is constant in the training rows, so --series has nothing to learn; " +
+			"train on rows in which the sensors move")
+	}
 	f.Phi, f.Regression = f.sumPairs(t.x, ends, t.ridge != noRegression).predictor(t.ridge)
 
 	e, p := t.residuals, len(f.Mean)
