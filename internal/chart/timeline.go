@@ -9,7 +9,9 @@ import (
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
-// timeColumn returns the column that says when each row was taken, or nil.
+// timeColumn returns the column that says when each row was taken, or nil. It knows fewer
+// columns than tabular.TimeColumn, which would change the kind and the axis of users' existing
+// charts: that takes a data frame's index for the time, and prefers a date to a time of day.
 func (t *Table) timeColumn() *column {
 	if t.holdsIncidents() {
 		return t.find("start")
