@@ -189,9 +189,10 @@ var sharedFlagChecks = map[string]func(c *commandUnderTest, flag string){
 	},
 	"--quiet": func(c *commandUnderTest, flag string) {
 		noisy := call{c.rows() + "1,NA\n", "--na drop"}
-		if c.name == "simulate" { // it reads nothing, and so has no notes
+		switch c.name {
+		case "simulate": // it reads nothing, and so has no notes
 			noisy.args = ""
-		} else if c.name == "alarms" { // its note is about columns with one name
+		case "alarms": // its note is about columns with one name
 			noisy = call{withColumn(withColumn(c.rows(), "x"), "x"), ""}
 		}
 		if said := c.succeed(noisy).stderr; c.name != "simulate" && !strings.Contains(said, "note: ") {
