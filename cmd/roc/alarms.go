@@ -8,16 +8,25 @@ import (
 	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/dataset"
 	"github.com/tylerkit/tylerkit/internal/eval"
+	"github.com/tylerkit/tylerkit/internal/incident"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
-// An alarmReport writes how well each group's alarms match its labels, or at the
-// end the means over trials.
+// An alarmReport writes how well each group's alarms match its labels, or the means
+// over trials. It waits for the end of the input, as groups may interleave.
 type alarmReport struct {
 	output[eval.Detection]
 	labels   *dataset.Labels
 	alarms   dataset.AlarmColumn
-	anyEvent bool
+	splitter *incident.Splitter
+	byKey    map[string]*history
+	groups   []*history // in the order in which they first came
+}
+
+// A history is the alarms and the labels of one group's rows.
+type history struct {
+	firstRow          *matio.Batch
+	raised, anomalous []bool
 }
 
 func newAlarmReport(c *cli.Context, in *dataset.Input, r *roc) (report, error) {
@@ -32,13 +41,27 @@ func newAlarmReport(c *cli.Context, in *dataset.Input, r *roc) (report, error) {
 	return out, nil
 }
 
-func (r *alarmReport) add(group *matio.Batch) error {
-	raised, anomalous, err := r.labels.WithAlarms(group, r.alarms)
-	if err != nil {
-		return err
+// add takes the next rows, which may be of several groups.
+func (r *alarmReport) add(b *matio.Batch) error {
+	if r.splitter == nil {
+		r.splitter, r.byKey = incident.NewSplitter(r.in.Schema(), b), map[string]*history{}
 	}
-	r.anyEvent = r.anyEvent || slices.Contains(anomalous, true)
-	d := eval.JudgeAlarms(raised, anomalous)
+	err := r.splitter.EachRun(b, func(key string, lo, hi int) error {
+		h := r.byKey[key]
+		if h == nil {
+			h = &history{firstRow: b.Take([]int{lo})}
+			r.byKey[key], r.groups = h, append(r.groups, h)
+		}
+		raised, anomalous, err := r.labels.WithAlarms(b.Slice(lo, hi), r.alarms)
+		h.raised, h.anomalous = append(h.raised, raised...), append(h.anomalous, anomalous...)
+		return err
+	})
+	r.context.Notes(r.splitter.Notes())
+	return err
+}
+
+func (r *alarmReport) judge(h *history) error {
+	group, d := h.firstRow, eval.JudgeAlarms(h.raised, h.anomalous)
 	if r.trials.Repeated {
 		r.trials.Add(group, d)
 		return nil
@@ -48,7 +71,14 @@ func (r *alarmReport) add(group *matio.Batch) error {
 }
 
 func (r *alarmReport) finish() error {
-	if r.labels.Positive != "" && !r.anyEvent {
+	anyEvent := false
+	for _, h := range r.groups {
+		anyEvent = anyEvent || slices.Contains(h.anomalous, true)
+		if err := r.judge(h); err != nil {
+			return err
+		}
+	}
+	if r.labels.Positive != "" && !anyEvent {
 		r.context.Notef("no label is %q, so every row counts as normal; check --positive", r.labels.Positive)
 	}
 	for _, set := range r.trials.Sets {

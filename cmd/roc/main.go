@@ -55,6 +55,7 @@ func (r *roc) run(c *cli.Context) error {
 			return err
 		}
 		newReport = newAlarmReport
+		c.Files.Options.Interleave = r.labels.File == "" // A file's labels are matched to whole groups.
 	}
 	if r.labels.File == "" {
 		c.Files.Options.Label = r.labels.Column
@@ -77,10 +78,14 @@ func (r *roc) run(c *cli.Context) error {
 		return err
 	}
 
-	// Labels from a file are taken in the order of the groups, so all the work is in the ordered step.
-	err = in.EachGroup(func(group *matio.Batch) (func() error, error) {
-		return func() error { return out.add(group) }, nil
-	})
+	if c.Files.Options.Interleave {
+		err = in.EachBatch(out.add)
+	} else {
+		// Labels from a file are taken in the order of the groups, so all the work is in the ordered step.
+		err = in.EachGroup(func(group *matio.Batch) (func() error, error) {
+			return func() error { return out.add(group) }, nil
+		})
+	}
 	if err == nil {
 		err = r.labels.Finish()
 	}

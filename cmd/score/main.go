@@ -2,8 +2,10 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 
+	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/cli/fitting"
 	"github.com/tylerkit/tylerkit/internal/model"
@@ -23,8 +25,14 @@ func command() cli.Command {
 		Description: `Prints the carried columns and score, the squared Mahalanobis length of the row under a
 			covariance that is fitted on the input, or given by --model. Use --series for a log.`,
 		Examples: []cli.Example{
-			{Purpose: "detect anomalies in a labelled log, and judge the detector", Line: "detrend sensors.csv | score | roc --auc"},
-			{Purpose: "learn from a log in time order, for live alarms with --model", Line: "score --series --normal-only --save plant.model history.csv"},
+			{
+				Purpose: "detect anomalies in a labelled log, and judge the detector",
+				Line:    "detrend sensors.csv | score | roc --auc",
+			},
+			{
+				Purpose: "learn from a log in time order, for live alarms with --model",
+				Line:    "score --series --normal-only --save plant.model history.csv",
+			},
 		},
 		Flags: append([]cli.Flag{
 			cli.String(&modelFile, "model FILE", "use a saved model or a plain matrix, and fit nothing"),
@@ -53,7 +61,8 @@ func scoreWithModel(c *cli.Context, name string, scorer model.Scorer) error {
 		return err
 	}
 	if plain != nil && scorer.Alpha > 0 {
-		return fmt.Errorf("%s is a plain matrix, and --alpha needs the training scores of a saved model; make one with tyler --save", name)
+		return fmt.Errorf("%s is a plain matrix, and --alpha needs the training scores of a saved model; "+
+			"make one with tyler --save", name)
 	}
 	for _, m := range models {
 		if err := m.CheckAlpha(scorer.Alpha); err != nil {
@@ -61,11 +70,12 @@ func scoreWithModel(c *cli.Context, name string, scorer model.Scorer) error {
 		}
 	}
 	options := &c.Files.Options
-	if options.Interleave = true; options.Missing == matio.MissingFill {
-		options.By = append(options.By, models[0].GroupColumns...) // A cell is filled from its own group.
-	}
+	// The model's groups are the input's too, so a site's number is no feature, and --na ffill keeps to a site.
+	options.Interleave, options.By = true, append(options.By, models[0].GroupColumns...)
 	in, err := c.Files.Open()
-	if err != nil {
+	if errors.Is(err, diag.GroupColumn) && !c.Given("by") {
+		return model.MissingGroupError(models[0].GroupColumns)
+	} else if err != nil {
 		return err
 	}
 	defer in.Close()

@@ -117,12 +117,15 @@ func (t *training) run(c *cli.Context) error {
 	trainer.Save = func(m *model.Model, group *matio.Batch) error { return models.Add(m, in.GroupKey(group)) }
 
 	spec := job.Spec
-	if fit.RhoColumn(in.Schema()) >= 0 && !spec.Rho.Given() && (trainer.Selection.Partial() || t.series || t.normalOnly) {
+	fitsOtherRows := trainer.Selection.Partial() || t.series || t.normalOnly
+	if fit.RhoColumn(in.Schema()) >= 0 && !spec.Rho.Given() && fitsOtherRows {
 		spec.Rho = fit.PaperRho()
-		c.Notef("_rho was found for all rows, so the training rows get the paper's rho of their own; choose another with --rho")
+		c.Notef("_rho was found for all rows, so the training rows get the paper's rho of their own; " +
+			"choose another with --rho")
 	}
 	if alarms && !trainer.LeaveOut && !t.series {
-		c.Notef("training rows pull the fit toward themselves, so they alarm less often than --alpha, or never; add --loo to judge them like new rows")
+		c.Notef("training rows pull the fit toward themselves, so they alarm less often than --alpha, or never; " +
+			"add --loo to judge them like new rows")
 	}
 	if err := job.EachGroup(func(rows *fit.Rows) (func() error, error) {
 		spec, err := spec.WithRhoColumn(in.Schema(), rows)

@@ -35,7 +35,7 @@ func firstFeature(group *matio.Batch) matio.Vector {
 }
 
 // WithAlarms returns whether each of a group's rows raised an alarm, and whether it
-// is labelled as an anomaly. Groups must come in the order of the input.
+// is labelled as an anomaly. With a file of labels, groups must come whole and in order.
 func (l *Labels) WithAlarms(group *matio.Batch, column AlarmColumn) (raised, anomalous []bool, err error) {
 	cells := column.cells(group)
 	err = l.each(group, func(row int, positive bool) error {

@@ -1,7 +1,6 @@
 package incident
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -36,14 +35,11 @@ type columns struct {
 // sampleNames are the group columns that commands add. Each of their groups is written whole.
 var sampleNames = []string{"_trial", "_n", "_estimator"}
 
-func findColumns(schema matio.Schema, first *matio.Batch, missing []string) (columns, error) {
+func findColumns(schema matio.Schema, first *matio.Batch) columns {
 	carried := schema.Carried()
 	c := columns{
 		alarm: find(carried, "alarm"), score: find(carried, "score"), pValue: find(carried, "p_value"),
-		top: find(carried, "top"), time: tabular.TimeColumn(schema, first), missing: missing,
-	}
-	if c.alarm.index < 0 {
-		return c, errors.New("the input has no column named alarm; pipe it through score --alpha 0.01 first")
+		top: find(carried, "top"), time: tabular.TimeColumn(schema, first),
 	}
 	for i, column := range carried {
 		if column.Role == matio.Group {
@@ -53,7 +49,7 @@ func findColumns(schema matio.Schema, first *matio.Batch, missing []string) (col
 			c.samples = append(c.samples, i)
 		}
 	}
-	return c, nil
+	return c
 }
 
 // find looks for one of score's columns. Carrying puts a _ before its name, and a

@@ -1,7 +1,7 @@
 package incident
 
 import (
-	"fmt"
+	"errors"
 	"slices"
 	"strconv"
 
@@ -19,20 +19,18 @@ type Stream struct {
 	// Alarms and Incidents count what has been read and what has ended.
 	Alarms, Incidents int
 
-	rules   Rules
-	columns columns
-	sites   siteCheck
-	groups  map[string]*group
-	active  []*group // those that may have more rows, in the order in which they came
-	sample  string   // the latest values of columns.samples
-	found   []report
-	notes   []diag.Note
+	rules    Rules
+	columns  columns
+	splitter *Splitter
+	groups   map[string]*group
+	active   []*group // those that may have more rows, in the order in which they came
+	found    []report
+	notes    []diag.Note
 }
 
 type group struct {
 	tracker
-	key    []matio.Vector
-	closed bool
+	key []matio.Vector
 }
 
 type report struct {
@@ -43,11 +41,13 @@ type report struct {
 // NewStream prepares for a table that is read with ReadOptions. Its first batch
 // must still be given to Add. missing holds more spellings of an empty cell.
 func NewStream(rules Rules, schema matio.Schema, first *matio.Batch, missing []string) (*Stream, error) {
-	c, err := findColumns(schema, first, missing)
-	if err != nil {
-		return nil, err
+	splitter := NewSplitter(schema, first)
+	c := splitter.columns
+	if c.missing = missing; c.alarm.index < 0 {
+		return nil, errors.New("the input has no column named alarm; pipe it through score --alpha 0.01 first")
 	}
-	s := &Stream{rules: rules, columns: c, sites: newSiteCheck(schema, first, c), groups: map[string]*group{}}
+	s := &Stream{rules: rules, columns: c, splitter: splitter, groups: map[string]*group{}}
+	splitter.endSample = s.closeGroups // The last incident of a trial need not wait.
 	s.Schema.Columns = slices.Concat(c.groupColumns(schema, first),
 		tabular.Columns(matio.Carried, "start", "end", "rows"), tabular.Columns(matio.Feature, "peak", "p_value"))
 	if c.top.index >= 0 {
@@ -63,12 +63,8 @@ func NewStream(rules Rules, schema matio.Schema, first *matio.Batch, missing []s
 // Add reads the next rows, and returns what they have decided, or nil. After an
 // error it still returns what the rows before the faulty one decided.
 func (s *Stream) Add(b *matio.Batch) (*matio.Batch, error) {
-	s.notes = append(s.notes, s.sites.watch(b)...)
-	err := tabular.EachRun(pick(b, s.columns.groups), b.Len(), func(key string, lo, hi int) error {
-		g, err := s.enter(key, b, lo)
-		if err != nil {
-			return err
-		}
+	err := s.splitter.EachRun(b, func(key string, lo, hi int) error {
+		g := s.enter(key, b, lo)
 		for row := lo; row < hi; row++ {
 			switch a, raised, err := s.columns.read(b, row); {
 			case err != nil:
@@ -93,34 +89,24 @@ func (s *Stream) Finish() *matio.Batch {
 
 // Notes returns the notes that have come up since the last call.
 func (s *Stream) Notes() (notes []diag.Note) {
-	notes, s.notes = s.notes, nil
+	notes, s.notes = append(s.notes, s.splitter.Notes()...), nil
 	return notes
 }
 
-// enter returns a row's group. A site may always have more rows, but a trial or an
-// estimator is over when the next begins, and its last incident need not wait.
-func (s *Stream) enter(key string, b *matio.Batch, row int) (*group, error) {
-	if sample := tabular.KeyText(pick(b, s.columns.samples), row); sample != s.sample {
-		s.sample = sample
-		s.closeGroups()
-	}
+// enter returns a row's group.
+func (s *Stream) enter(key string, b *matio.Batch, row int) *group {
 	g := s.groups[key]
 	if g == nil {
 		g = &group{key: tabular.Repeat(pick(b.Slice(row, row+1), s.columns.groups), 1)}
 		g.tracker = tracker{Rules: s.rules, report: func(r run) { s.found = append(s.found, report{r, g}) }}
 		s.groups[key], s.active = g, append(s.active, g)
 	}
-	if g.closed {
-		return nil, b.ErrorAt(row, "", fmt.Errorf("the group %s starts again after another trial, size or estimator; "+
-			"give this step the same --by as the step before", key))
-	}
-	return g, nil
+	return g
 }
 
 func (s *Stream) closeGroups() {
 	for _, g := range s.active {
 		g.endRun()
-		g.closed = true
 	}
 	s.active = nil
 }

@@ -50,7 +50,7 @@ func NewDetector(models []*Model, scorer Scorer, in *matio.Reader, byPosition bo
 	}
 	for _, name := range d.groupNames {
 		if in.Schema().FindCarried(name) < 0 {
-			return nil, fmt.Errorf("the model has a fit for each %s; the input needs that column, carried with --by %[1]s or --keep %[1]s", name)
+			return nil, MissingGroupError(d.groupNames)
 		}
 	}
 	if byPosition {

@@ -3,6 +3,7 @@ package model
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -60,4 +61,14 @@ func selectColumns(x *mat.Dense, places []int) *mat.Dense {
 		}
 	}
 	return selected
+}
+
+// MissingGroupError says that the input lacks one of a model's group columns.
+func MissingGroupError(columns []string) error {
+	var names []string
+	for _, name := range columns {
+		names = append(names, strings.TrimPrefix(name, "_")) // Carrying a column of numbers added the _.
+	}
+	return fmt.Errorf("the model has a fit for each %s, and the input lacks such a column; "+
+		"add or rename it, or fit again without --by", strings.Join(names, " and "))
 }

@@ -114,7 +114,7 @@ func (l *layout) applyCarrying(opts Options) (claimed map[int]string, err error)
 	}
 	by, err := l.resolve("--by", opts.By, nil)
 	if err != nil {
-		return nil, err
+		return nil, &diag.Error{Kind: diag.GroupColumn, Cause: err}
 	}
 	for _, i := range by {
 		// Under its own name, a later step would take a column of numbers for a feature.

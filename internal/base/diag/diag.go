@@ -17,6 +17,8 @@ const (
 	Usage Kind = "usage"
 	// LabelColumn is an error about the column that --label names.
 	LabelColumn Kind = "label column"
+	// GroupColumn is an error about a column that --by names.
+	GroupColumn Kind = "group column"
 	// ColumnRole is a note that a feature looks like a counter or a label. That
 	// would spoil a fit, but not a chart.
 	ColumnRole Kind = "column role"
