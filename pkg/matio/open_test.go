@@ -92,3 +92,15 @@ func TestEveryListedFormatIsWrittenAndRecognised(t *testing.T) {
 		}
 	}
 }
+
+func TestBytesAfterGzip(t *testing.T) {
+	first, second := matiotest.Compress(t, "gzip", "a,b\n1,2\n"), matiotest.Compress(t, "gzip", "3,4\n")
+	zeros := strings.Repeat("\x00", 10240)
+	matiotest.Check(t, []matiotest.Case{
+		{Name: "one zero", Text: first + "\x00", Names: "a b", Rows: "1 2"},
+		{Name: "two members and zeros", Text: first + second + zeros, Names: "a b", Rows: "1 2|3 4"},
+		{Name: "text", Text: first + "3,4\n", Err: "gzip data are damaged…other bytes follow"},
+		{Name: "a member after zeros", Text: first + zeros + second, Err: "other bytes follow"},
+		{Name: "a cut member", Text: first + second[:1], Err: "cut short"},
+	})
+}

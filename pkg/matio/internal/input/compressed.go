@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 )
 
@@ -18,10 +17,12 @@ const (
 	maxZstdWindow = 128 << 20 // as in the zstd command
 )
 
+const gzipSignature = "\x1f\x8b"
+
 // compressionOf returns "gzip", "zstd" or "".
 func compressionOf(head []byte) string {
 	switch {
-	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
+	case bytes.HasPrefix(head, []byte(gzipSignature)):
 		return "gzip"
 	case bytes.HasPrefix(head, []byte("\x28\xb5\x2f\xfd")),
 		len(head) >= 4 && head[0]&0xf0 == 0x50 && string(head[1:4]) == "\x2a\x4d\x18": // a skippable frame
@@ -63,7 +64,7 @@ func (in *Input) decompress(name string) error {
 	}
 	var err error
 	if name == "gzip" {
-		d.unpacked, err = gzip.NewReader(d.packed)
+		d.unpacked, err = newGzipMembers(d.packed)
 	} else {
 		// Without concurrency it starts no goroutine, and need not be closed.
 		d.unpacked, err = zstd.NewReader(d.packed,
