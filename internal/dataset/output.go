@@ -76,6 +76,7 @@ func (f *Files) CloseOutput() error {
 		if err := f.table.close(); err != nil {
 			return err
 		}
+		f.noteFormulas()
 	}
 	if f.output.compressor != nil {
 		if err := f.output.compressor.Close(); err != nil {

@@ -24,6 +24,7 @@ type Reader struct {
 	missing missingCells
 	roles   roleCheck
 	text    provisionalText
+	numbers numbersInText
 
 	rest         *Batch // what is left of the source's last batch
 	restGaps     bool
@@ -43,7 +44,7 @@ func NewReader(r io.Reader, opts Options) (*Reader, error) {
 	sourceOptions := opts.forSource()
 	// Filling a cell needs the last value of its own group, so then batches are still cut.
 	reader.groups = groupSplitter{interleave: opts.Interleave, whole: opts.Interleave && opts.Missing != MissingFill}
-	reader.text.missing = sourceOptions.Missing
+	reader.text.missing, reader.numbers.missing = sourceOptions.Missing, sourceOptions.Missing
 	var err error
 	if reader.input, err = input.Open(r, mayBeSignature); err != nil {
 		return nil, reader.named(err)
@@ -113,6 +114,7 @@ func (r *Reader) Read() (*Batch, error) {
 		}
 		r.roles.start(r.missing.names)
 		r.text.start(r.layout, r.plan)
+		r.numbers.start(r.layout, r.plan, r.isBinary())
 	}
 	for r.err == nil {
 		batch, err := r.nextPiece()
@@ -150,6 +152,7 @@ func (r *Reader) nextPiece() (piece *Batch, err error) {
 		if err = r.text.watch(r.rest); err != nil {
 			return nil, err
 		}
+		r.pending = append(r.pending, r.numbers.watch(r.rest)...)
 	}
 	if piece, r.rest, err = r.groups.cut(r.rest); err != nil {
 		return nil, err
@@ -179,6 +182,7 @@ func (r *Reader) finish() error {
 	if err := r.text.finish(); err != nil {
 		return err
 	}
+	r.pending = append(r.pending, r.numbers.finish()...)
 	switch {
 	case r.rows == 0 && r.missing.dropped > 0:
 		return r.named(r.missing.nothingLeft())

@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
@@ -59,6 +60,18 @@ func (w *Writer) Close() error {
 	}
 	w.err = errors.New("matio: the writer is closed")
 	return nil
+}
+
+// Warnings returns what may surprise those who open the table written so far: that
+// CSV or TSV holds text that a spreadsheet would run as a formula.
+func (w *Writer) Warnings() (warnings []error) {
+	if encoder, ok := w.encoder.(interface{ Notes() []diag.Note }); ok {
+		for _, note := range encoder.Notes() {
+			note.Text = oneLine(note.Text)
+			warnings = append(warnings, note)
+		}
+	}
+	return warnings
 }
 
 func (w *Writer) do(step func() error) error {

@@ -108,6 +108,7 @@ func (s *source) listFields(chosen bool) error {
 		values := valueType(column.Type)
 		numbersAsText := isString(values) && column.Metadata.FindKey(numbersKey) >= 0
 		f := table.Field{Name: column.Name, Numeric: isNumber(values) || numbersAsText}
+		f.Text = isString(values) && !f.Numeric
 		m := meaningOf(column, frame[column.Name])
 		if m != nil && m.carried && f.Numeric {
 			f.Numeric, f.Codes, f.Optional, f.Doubt = false, true, !table.CarriedByName(f.Name), m.doubt

@@ -67,6 +67,8 @@ type Field struct {
 	Codes bool
 	// Optional is set if a list of features drops the field like an unlisted feature, though it is otherwise carried.
 	Optional bool
+	// Text is set if the field is not numeric only because its cells are strings, which may yet spell numbers.
+	Text bool
 	// Unreadable is the error for a column that can be neither a feature nor
 	// carried. It is reported unless the column is dropped.
 	Unreadable error

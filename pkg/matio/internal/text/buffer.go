@@ -25,6 +25,8 @@ type lineBuffer struct {
 	consumed int64
 	afterCR  bool  // an LF that comes next is part of a line end already consumed
 	err      error // why no more will come
+	// lacksLineEnd is set if the input ended inside a line, and may be cut short.
+	lacksLineEnd bool
 
 	// Unless the input is a plain file, a goroutine reads ahead, so that a wait can time out.
 	chunks chan chunk
@@ -177,7 +179,7 @@ func (in *lineBuffer) arrived(n int, err error) {
 	case partial > maxRowSize:
 		in.err = &table.Error{Line: in.line + countLines(in.lines()), Err: errLongRow}
 	case partial > 0 && errors.Is(err, io.EOF):
-		in.room(1)[0] = '\n'
+		in.room(1)[0], in.lacksLineEnd = '\n', true
 		in.arrived(1, err)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"time"
 	"unicode/utf8"
 
@@ -31,6 +32,8 @@ type layout struct {
 	padded        bool // blanks follow the separators, and are not part of the text
 	startsWithKey bool // rows start with a date or a number
 	nonUTF8Line   int  // the line of a header in Windows-1252, or 0
+	mark          byte // the decimal mark, if the user or the file states it
+	short         shortRows
 	notes         []string
 	// The data start after this many bytes and lines of the sample.
 	headSize, headLines int
@@ -104,6 +107,11 @@ var errNoTable = errors.New("the input is empty, or has only blank and comment l
 
 // describeSample finds the layout of text, which starts at this line of the input.
 func describeSample(text []byte, line int, opts table.Options) (*layout, error) {
+	settings := text[:skipLabVIEWSettings(text, &opts)]
+	text, line = text[len(settings):], line+countLines(settings)
+	if next := bytes.Index(text, []byte("\n"+labviewSegment)); len(settings) > 0 && next >= 0 {
+		text = text[:next+1]
+	}
 	var t *sample
 	if opts.Delimiter != 0 {
 		t = newSample(text, separator(opts.Delimiter), opts.Missing)
@@ -121,7 +129,7 @@ func describeSample(text []byte, line int, opts table.Options) (*layout, error) 
 	if err != nil {
 		return nil, err
 	}
-	found := &layout{separator: t.separator, noHeader: h.names == nil, notes: h.notes}
+	found := &layout{separator: t.separator, noHeader: h.names == nil, notes: h.notes, mark: byte(opts.Decimal)}
 	if h.names != nil && h.names.comment == nil {
 		found.headSize = h.rows[h.data-1].end
 	} else if h.names != nil {
@@ -132,10 +140,12 @@ func describeSample(text []byte, line int, opts table.Options) (*layout, error) 
 	if h.data > 0 {
 		found.headSize = max(found.headSize, h.rows[h.data-1].end)
 	}
-	found.headLines = countLines(text[:found.headSize])
+	found.headLines = countLines(settings) + countLines(text[:found.headSize])
+	found.headSize += len(settings)
 	if err := found.describeColumns(h); err != nil {
 		return nil, err
 	}
+	found.short = findShortRows(h, found.fields)
 	found.describeRows(h, opts.Header)
 	return found, nil
 }
@@ -166,15 +176,22 @@ func (t *layout) describeColumns(h *heading) error {
 		return errWideRow
 	}
 	t.fields = make([]table.Field, width)
+	endsEarly := slices.ContainsFunc(data, func(r sampleRow) bool { return r.short })
 	for j, tally := range tallyColumns(data, width) {
 		f := &t.fields[j]
 		if f.Numeric = tally.IsNumeric(); j < len(names) {
 			f.Name = names[j].name()
 		}
+		// LabVIEW's empty columns go by their names, so that they are still text for the next step of a pipeline.
+		isLabVIEWText := f.Name == labviewAxis || strings.EqualFold(f.Name, "Comment")
+		if tally.Numbers+tally.Words == 0 && (isLabVIEWText || endsEarly && isRemarkName(f.Name)) {
+			f.Numeric, f.Text = false, true
+			continue
+		}
 		f.StartsMissing = tally.Numbers+tally.Words == 0 && len(data) > 1
 		t.untyped = t.untyped || tally.Numbers+tally.Words == 0
 		if !f.Numeric {
-			f.Doubt = doubtAboutText(data, j, tally)
+			f.Text, f.Doubt = true, doubtAboutText(data, j, tally)
 		}
 	}
 	return nil
@@ -182,7 +199,13 @@ func (t *layout) describeColumns(h *heading) error {
 
 // doubtAboutText says why a column of text may be meant as numbers, if it may.
 func doubtAboutText(data []sampleRow, j int, t celltext.Tally) string {
-	if t.Numbers > 0 {
+	numbers := map[string]bool{}
+	for _, row := range data {
+		if j < len(row.cells) && row.cells[j].kind == celltext.Number {
+			numbers[string(row.cells[j].text)] = true
+		}
+	}
+	if 2*len(numbers) >= t.Words { // Fewer are usual among names and codes, and matio.Reader goes on watching.
 		return "it has both words and numbers"
 	}
 	i := slices.IndexFunc(data, func(r sampleRow) bool { return j < len(r.cells) && r.cells[j].kind == celltext.Word })
@@ -209,7 +232,7 @@ func (t *layout) describeRows(h *heading, header table.Header) {
 		return
 	}
 	first := &data[0]
-	t.startsWithKey = first.cells[0].kind == celltext.Number || startsWithDigit(first.cells[0].text)
+	t.startsWithKey = startsWithKey(first)
 	isPadded := func(c cell) bool { return !c.quoted && len(celltext.TrimBlanks(c.text)) < len(c.text) }
 	lacksPadding := func(c cell) bool { return !c.quoted && len(c.text) > 0 && !isPadded(c) }
 	t.padded = len(first.cells) > 1 && slices.ContainsFunc(first.cells, isPadded) &&

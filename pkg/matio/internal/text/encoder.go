@@ -2,10 +2,13 @@ package text
 
 import (
 	"bytes"
+	"cmp"
 	"io"
 	"runtime"
 	"slices"
+	"strings"
 
+	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/formats"
 	"github.com/tylerkit/tylerkit/internal/base/parallel"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/celltext"
@@ -18,6 +21,8 @@ const (
 	bytesPerCell    = 21      // as much as most floats take
 )
 
+const otherSeparators = ",;|"
+
 // An encoder writes CSV or TSV.
 type encoder struct {
 	w                 io.Writer
@@ -27,6 +32,7 @@ type encoder struct {
 	atHeaderlessStart bool   // there is no header, and no row yet
 	forcesQuotes      [256]bool
 	pieces            [][]byte
+	formula           *diag.Note // on the first one written
 }
 
 // NewEncoder returns an encoder of CSV or TSV.
@@ -37,8 +43,14 @@ func NewEncoder(w io.Writer, format formats.Format, schema table.Schema) table.E
 	}
 	e := &encoder{w: w, separator: separator, columns: schema.Columns}
 	e.pieces = make([][]byte, piecesPerWorker*runtime.GOMAXPROCS(0))
-	// Other separators are quoted too, so that the real one is recognised.
-	for _, char := range []byte("\"\r\n\t,;|") {
+	// Other separators are quoted too, so that the real one is recognised. Many readers of TSV
+	// know no quotes, and there a tab beside a number is evidence enough.
+	special := "\"\r\n\t" + otherSeparators
+	if format == formats.TSV && len(e.columns) > 1 &&
+		slices.ContainsFunc(e.columns, func(c table.Column) bool { return c.IsFeature }) {
+		special = strings.TrimSuffix(special, otherSeparators)
+	}
+	for _, char := range []byte(special) {
 		e.forcesQuotes[char] = true
 	}
 	if e.atHeaderlessStart = schema.NoHeader; e.atHeaderlessStart {
@@ -51,6 +63,9 @@ func NewEncoder(w io.Writer, format formats.Format, schema table.Schema) table.E
 		start := len(e.header)
 		e.header = append(e.header, column.Name...)
 		name := e.header[start:]
+		if e.formula == nil && len(name) > 0 && startsFormula[name[0]] && isFormula(name) {
+			e.formula = formulaNote(name, "the name")
+		}
 		if e.needsQuotes(name, i) || isAmbiguousName(name, i) || i == 0 && schema.StartsLikeSignature {
 			e.header = quoteFrom(e.header, start)
 		}
@@ -75,6 +90,10 @@ func (e *encoder) needsQuotes(cell []byte, column int) bool {
 	}
 	if celltext.IsBlank(cell[0]) || celltext.IsBlank(cell[len(cell)-1]) {
 		return true // it would be taken for padding
+	}
+	if e.separator == '\t' &&
+		(strings.IndexByte(otherSeparators, cell[0]) >= 0 || strings.IndexByte(otherSeparators, cell[len(cell)-1]) >= 0) {
+		return true // the tab beside it would be taken for padding
 	}
 	if len(e.columns) == 1 && slices.Contains(cell, ' ') {
 		return true // it would be taken for several columns
@@ -138,13 +157,15 @@ func (e *encoder) Write(b *table.Batch) error {
 	rows := max(1, cellsPerPiece/len(e.columns))
 	for start := 0; start < b.Len(); start += rows * len(e.pieces) {
 		count := min(len(e.pieces), (b.Len()-start+rows-1)/rows)
+		formulas := make([]*diag.Note, count)
 		parallel.For(count, func(_, k int) {
 			text := slices.Grow(e.pieces[k][:0], bytesPerCell*min(rows, b.Len())*len(e.columns))
 			if k == 0 {
 				text, e.header = append(text, e.header...), nil
 			}
-			e.pieces[k] = e.appendRows(text, b, start+k*rows, min(b.Len(), start+(k+1)*rows))
+			e.pieces[k], formulas[k] = e.appendRows(text, b, start+k*rows, min(b.Len(), start+(k+1)*rows))
 		})
+		e.formula = cmp.Or(e.formula, cmp.Or(formulas...))
 		if e.atHeaderlessStart {
 			e.pieces[0], e.atHeaderlessStart = e.protectFirstRow(e.pieces[0]), false
 		}
@@ -157,7 +178,8 @@ func (e *encoder) Write(b *table.Batch) error {
 	return nil
 }
 
-func (e *encoder) appendRows(text []byte, b *table.Batch, lo, hi int) []byte {
+// appendRows also returns a note on the first formula in the rows, unless there was one before.
+func (e *encoder) appendRows(text []byte, b *table.Batch, lo, hi int) (_ []byte, formula *diag.Note) {
 	for i := lo; i < hi; i++ {
 		var features []float64
 		if b.Features != nil {
@@ -170,6 +192,10 @@ func (e *encoder) appendRows(text []byte, b *table.Batch, lo, hi int) []byte {
 			} else {
 				start := len(text)
 				text, carried = carried[0].AppendText(text, i), carried[1:]
+				if start < len(text) && startsFormula[text[start]] && e.formula == nil && formula == nil &&
+					isFormula(text[start:]) {
+					formula = formulaNote(text[start:], "in column "+column.Name+", the cell")
+				}
 				if e.needsQuotes(text[start:], j) {
 					text = quoteFrom(text, start)
 				}
@@ -179,7 +205,7 @@ func (e *encoder) appendRows(text []byte, b *table.Batch, lo, hi int) []byte {
 		text[len(text)-1] = '\n'
 		text = e.protectEmptyRow(text, rowStart)
 	}
-	return text
+	return text, formula
 }
 
 func (e *encoder) Flush() error { return nil }

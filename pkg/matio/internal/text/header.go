@@ -35,6 +35,7 @@ func findHeading(t *sample, firstLine int, header table.Header) (*heading, error
 	var err error
 	switch {
 	case len(h.rows) == 0 || header == table.HeaderAbsent:
+	case h.joinLevels():
 	case first < 0:
 		h.names, h.data = &h.rows[0], 1
 	default:
@@ -170,12 +171,17 @@ func (h *heading) headerScore(i, first int) float64 {
 	}
 	if row.end < h.rows[i+1].start { // a blank line or a comment follows, as after a title
 		score -= 0.3
+		if slices.ContainsFunc(row.cells, isSentence) && !hasKnownName {
+			score *= 0.3
+		}
 	}
 	if i > 0 && looksLikeUnits(row) {
 		score -= 0.9
 	}
 	return score
 }
+
+func isSentence(c cell) bool { return !c.quoted && len(bytes.Fields(c.text)) > 6 }
 
 // isTitleOver reports whether row i, which is not full, is only a title over
 // names that hold numbers.
@@ -275,7 +281,7 @@ func (h *heading) checkSkipped() error {
 		return nil
 	}
 	noted := false
-	for _, row := range h.sample.rows {
+	for i, row := range h.sample.rows {
 		if row.start >= h.rows[h.data].start || h.names != nil && row.start >= h.names.start {
 			break
 		}
@@ -284,9 +290,11 @@ func (h *heading) checkSkipped() error {
 			if h.names != nil && h.names.comment == nil || !h.fits(&row) || isSettingName(row.cells[0]) {
 				continue
 			}
-		} else if row.numbers > 1 && row.count(celltext.Word) == 0 {
-			return h.errorAt(&row, "a row of numbers stands above the header; "+
-				"put each table in a file of its own, or skip the start with --skip %d", h.lineOf(&h.rows[h.data-1])-1)
+		} else if rest := h.sample.rows[i:]; row.numbers > 1 && row.count(celltext.Word) == 0 ||
+			isDatedNumbers(&row) && isDatedNumbers(&rest[1]) && rest[1].start < h.rows[h.data].start {
+			next := max(1, slices.IndexFunc(rest, func(r sampleRow) bool { return r.numbers == 0 }))
+			return h.errorAt(&row, "a row of numbers stands above the header, so a second table starts at line %d; %s",
+				h.lineOf(&rest[next]), secondTableRemedy(h.lineOf(&rest[next-1]), h.lineOf(&rest[next])))
 		} else if row.err != nil && !errors.Is(row.err, errBadQuote) {
 			return &table.Error{Line: h.lineOf(&row), Err: row.err}
 		}
@@ -296,6 +304,11 @@ func (h *heading) checkSkipped() error {
 		}
 	}
 	return nil
+}
+
+// isDatedNumbers reports whether a row is a date and nothing but numbers.
+func isDatedNumbers(row *sampleRow) bool {
+	return row.numbers > 0 && isDate(row.cells[0]) && row.count(celltext.Word) == 1
 }
 
 // name returns the cell as the name of a column.

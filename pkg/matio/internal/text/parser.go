@@ -23,6 +23,8 @@ type parser struct {
 	mark     byte // the decimal mark, or 0 while no number has had one
 	names    []string
 	features int
+	// readsTitles is set once a row that looked like a title has turned out to be none.
+	readsTitles bool
 	// slots says where each field goes: k for feature k, firstCarried-k for
 	// carried column k, and notRead for a field that is dropped.
 	slots []int32
@@ -67,11 +69,12 @@ var noticeTexts = [noticeKinds]string{
 
 // A piece is a run of lines that one worker parses. Its lines count from 1.
 type piece struct {
-	text    []byte
-	isFirst bool // no row comes before it
-	maxRows int
-	values  []float64 // room for the features of maxRows rows
-	carried []table.TextCells
+	text         []byte
+	isFirst      bool // no row comes before it
+	lacksLineEnd bool // the input ends with this piece, and its last line end was added
+	maxRows      int
+	values       []float64 // room for the features of maxRows rows
+	carried      []table.TextCells
 
 	rows, size, lines int // parsed so far
 	lineMap           table.LineMap
@@ -90,9 +93,15 @@ func (w *piece) record(r notice) {
 
 func (p *parser) parse(w *piece) {
 	for w.size < len(w.text) {
-		if first := w.text[w.size]; !celltext.IsDigit(first) && first != '-' && p.skipsLine(w) {
-			w.size, w.lines = skipLineEnd(w.text, lineEnd(w.text, w.size)), w.lines+1
-			continue
+		if first := w.text[w.size]; !celltext.IsDigit(first) && first != '-' {
+			if p.skipsLine(w) {
+				w.size, w.lines = skipLineEnd(w.text, lineEnd(w.text, w.size)), w.lines+1
+				continue
+			}
+			if p.isPaddedTitle(w) {
+				w.err = errTitle
+				break
+			}
 		}
 		row := w.values[w.rows*p.features:][:p.features]
 		next, multiline, err := p.parseRow(w, row)
@@ -190,14 +199,17 @@ func (p *parser) parseRow(w *piece, row []float64) (next int, multiline bool, er
 			if j >= len(slots) && len(celltext.TrimBlanks(c.text)) > 0 {
 				return 0, false, errRagged
 			}
-			if err = p.store(w, c, slot, row); err != nil {
+			if err = p.store(w, c, slot, row); err == nil && j >= p.short.required && j < len(slots) {
+				err = p.checkOptional(c)
+			}
+			if err != nil {
 				w.column = p.names[j]
 				return 0, false, err
 			}
 		}
 		var last bool
 		if i, last = sep.step(text, end); last && j+1 < len(slots) {
-			return 0, false, errRagged
+			return i, multiline, p.endShortRow(w, row, j+1, i)
 		} else if last {
 			return i, multiline, nil
 		}
@@ -262,7 +274,7 @@ func (p *parser) fail(w *piece, cellErr error) {
 	case err != nil:
 	case next-w.size > maxRowSize:
 		err = errLongRow
-	case len(cells) < len(p.slots):
+	case len(cells) < p.short.required || len(cells) < len(p.slots) && errors.Is(cellErr, errRagged):
 		err = fmt.Errorf("the row has %s, but the table has %d; "+
 			"correct or delete the row, or name the separator with -d", words.Count(len(cells), "field"), len(p.slots))
 	case slices.ContainsFunc(extra, func(c cell) bool { return len(bytes.Trim(c.text, " \t")) > 0 }):

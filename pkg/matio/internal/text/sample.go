@@ -15,6 +15,7 @@ type sampleRow struct {
 	line       int    // counted from 0
 	comment    []byte // if it is one, its text after the mark, with the line end
 	numbers    int
+	short      bool  // it ended early, and empty cells were added
 	err        error // why it could not be cut into cells
 }
 
@@ -76,6 +77,7 @@ func (t *sample) split(text []byte, hashIsText bool) {
 		}
 		i, line = row.end, line+countLines(text[i:row.end])
 	}
+	t.padShortRows()
 	t.findWidth()
 }
 

@@ -68,7 +68,7 @@ func Open(s *input.Input, opts table.Options) (table.Source, error) {
 	}
 	in.consume(found.headSize, found.headLines)
 	t := &source{in: in, pending: found.notes}
-	t.parser = &parser{layout: found, missing: opts.Missing, mark: byte(opts.Decimal)}
+	t.parser = &parser{layout: found, missing: opts.Missing, mark: found.mark}
 	t.noticeLines[nonUTF8] = found.nonUTF8Line
 	return t, nil
 }
@@ -167,7 +167,12 @@ func (s *source) Next(p *table.Plan) (*table.Batch, bool, error) {
 		case errors.Is(err, errNoMark) && batch == nil:
 			s.err = s.findDecimalMark()
 		case !inQuotes && !errors.Is(err, errNoMark):
-			s.err = err
+			if s.err = err; err != nil {
+				s.err = s.explainEnding(err)
+			}
+			if errors.Is(s.err, errTitle) {
+				s.err, s.parser.readsTitles = nil, true
+			}
 		}
 		if batch != nil {
 			return batch, gaps, nil
@@ -239,6 +244,7 @@ func (s *source) cutPieces(text []byte, carried int) (pieces []piece, values []f
 		}
 		w := &s.pieces[count]
 		*w = piece{text: text[start:end], isFirst: s.rows == 0 && start == 0, carried: w.carried, scratch: w.scratch}
+		w.lacksLineEnd = s.in.lacksLineEnd && end == len(text)
 		for c, old := range w.carried {
 			w.carried[c] = table.TextCells{Data: old.Data[:0], Bounds: append(old.Bounds[:0], 0)}
 		}
