@@ -49,7 +49,10 @@ func (t *tyler) run(c *cli.Context) error {
 		return t.shards.Sum(c)
 	case t.results.NoMatrix && (c.Given("output") || c.Given("norm") || c.Given("inverse")):
 		return diag.Usagef("--no-matrix prints nothing, so -o, --norm and --inverse have no use; drop them, or it")
-	case c.Given("merge"):
+	case t.results.NoMatrix:
+		c.Files.DiscardOutput() // Standard output is then free for --save.
+	}
+	if c.Given("merge") {
 		return t.shards.Merge(c, t.flags, &t.results)
 	}
 	return t.results.FitGroups(c, t.flags)

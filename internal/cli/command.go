@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime"
 	"runtime/debug"
 	"sync"
 	"syscall"
@@ -15,6 +14,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/atomicfile"
 	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/formats"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
 	"github.com/tylerkit/tylerkit/internal/base/ram"
 	"github.com/tylerkit/tylerkit/internal/dataset"
 )
@@ -111,9 +111,7 @@ func (c *Context) run(args []string) (err error) {
 		_, err = io.WriteString(c.Files.Stdout, document)
 		return err
 	}
-	if c.threads > 0 {
-		runtime.GOMAXPROCS(c.threads)
-	}
+	parallel.Limit(c.threads)
 	c.start()
 	extension, _ := formats.SplitName(c.Files.OutputName)
 	if extension == ".model" && findFlag(c.command.Flags, "save") != nil {

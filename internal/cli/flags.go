@@ -11,14 +11,18 @@ import (
 
 // A Flag is one option. The constructors below take their default from the
 // variable that they set.
+//
+// A flag whose Arg is FILE names a file to read, unless it is marked [Flag.AsOutput].
+// That is all it takes for no output to replace the file.
 type Flag struct {
 	Name    string // long name, or a single letter
 	Short   string // optional single letter
-	Arg     string // placeholder of the value; empty for a switch. FILE completes to file names
+	Arg     string // placeholder of the value; empty for a switch. FILE and FOLDER complete to such names
 	Usage   string
 	Default string   // shown in help when not empty
 	Choices []string // words that the shell completes
 	Rare    bool     // help gives only its name; the manual page explains it
+	Output  bool     // the command writes the FILE
 	Set     func(value string) error
 }
 
@@ -48,6 +52,12 @@ func (f Flag) WithChoices(words ...string) Flag {
 // Rarely returns the flag, marked as Rare so that help fits a screen.
 func (f Flag) Rarely() Flag {
 	f.Rare = true
+	return f
+}
+
+// AsOutput returns the flag, marked as naming a FILE that the command writes beside its main output.
+func (f Flag) AsOutput() Flag {
+	f.Output = true
 	return f
 }
 

@@ -82,6 +82,8 @@ func (f Flag) dashedNames() []string {
 
 func (f Flag) takesFile() bool { return strings.Contains(f.Arg+f.Usage, "FILE") }
 
+func (f Flag) takesFolder() bool { return f.Arg == "FOLDER" }
+
 func (c *Context) bash() string {
 	var cases strings.Builder
 	var all []string
@@ -91,6 +93,13 @@ func (c *Context) bash() string {
 			continue
 		}
 		noFiles := "compopt +o default 2>/dev/null; "
+		if f.takesFolder() {
+			// The folders are read line by line, since their names may hold spaces.
+			const folders = "compopt +o default -o filenames 2>/dev/null; COMPREPLY=(); " +
+				`while IFS= read -r words; do COMPREPLY+=("$words"); done < <(compgen -d -- "${2#=}"); return`
+			fmt.Fprintf(&cases, "\t%s) %s ;;\n", strings.Join(f.dashedNames(), " | "), folders)
+			continue
+		}
 		if f.takesFile() {
 			noFiles = ""
 		}
@@ -117,6 +126,8 @@ func (c *Context) zsh() string {
 		value := ""
 		switch {
 		case f.Arg == "":
+		case f.takesFolder():
+			value = ":" + f.Arg + ":_files -/"
 		case f.takesFile():
 			value = ":" + escape.Replace(f.Arg) + ":_files"
 		default:
@@ -141,6 +152,8 @@ func (c *Context) fish() string {
 			words = append(words, map[bool]string{true: "-s", false: "-l"}[len(name) == 1], name)
 		}
 		switch {
+		case f.takesFolder():
+			words = append(words, "-x", "-a", "'(__fish_complete_directories)'")
 		case f.Arg != "" && f.takesFile():
 			words = append(words, "-r")
 		case f.Arg != "":

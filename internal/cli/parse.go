@@ -53,12 +53,31 @@ func (c *Context) parse(args []string) (document string, err error) {
 		},
 	}
 	for _, f := range flags {
-		app.Flags = append(app.Flags, &urfave.GenericFlag{Name: f.Name, Value: flagValue{f, &refused}})
+		app.Flags = append(app.Flags, &urfave.GenericFlag{Name: f.Name, Value: flagValue{c.trackFiles(f), &refused}})
 	}
 	if err := app.Run(slices.Concat([]string{c.name}, line.options, []string{"--"}, line.operands)); err != nil {
 		return "", err
 	}
 	return "", c.Exclusive("header", "no-header")
+}
+
+// trackFiles returns the flag, made to tell c.Files of any file that it names.
+func (c *Context) trackFiles(f Flag) Flag {
+	if f.Arg != "FILE" || findFlag(c.command.Flags, f.Name) == nil {
+		return f
+	}
+	set, files := f.Set, c.Files
+	f.Set = func(name string) error {
+		named := dataset.NamedFile{Flag: dashed(f.Name), Name: name}
+		if f.Output {
+			overridden := func(old dataset.NamedFile) bool { return old.Flag == named.Flag }
+			files.Written = append(slices.DeleteFunc(files.Written, overridden), named)
+		} else {
+			files.Read = append(files.Read, named)
+		}
+		return set(name)
+	}
+	return f
 }
 
 // A flagValue lets urfave/cli set a Flag.

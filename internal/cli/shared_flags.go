@@ -2,7 +2,9 @@ package cli
 
 import (
 	"errors"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -72,6 +74,15 @@ func (c *Context) setDelimiter(text string) error {
 	return nil
 }
 
+func (c *Context) setThreads(text string) (err error) {
+	if x, err := strconv.ParseFloat(text, 64); err == nil && x > math.MaxInt32 && !math.IsInf(x, 0) {
+		c.threads = math.MaxInt32 // It may be too large for an int.
+		return nil
+	}
+	c.threads, err = ParseInt(text, 1)
+	return err
+}
+
 // generalFlags returns the flags of every command.
 func (c *Context) generalFlags() []Flag {
 	flags := []Flag{String(&c.Files.OutputName, "o,output FILE", "write FILE, whole or not at all; its extension picks the format")}
@@ -80,7 +91,7 @@ func (c *Context) generalFlags() []Flag {
 		flags = append(flags, Choice(&c.Files.To, "to FORMAT", usage, formats.Words()...))
 	}
 	return append(flags,
-		Int(&c.threads, "j,threads N", "use N threads; the output does not depend on it", 1),
+		Func("j,threads N", "use up to N threads; the output does not depend on it", c.setThreads),
 		Switch(&c.quiet, "q,quiet", "print no notes, summary or progress"),
 		Switch(&c.verbose, "v,verbose", "say what was computed"),
 		Flag{Name: "version", Usage: "print the version"},

@@ -56,11 +56,30 @@ func TestGroupsAreDeliveredInOrderAndErrorsNameThem(t *testing.T) {
 
 func TestRowsPastTheLimitCanBeReadAgain(t *testing.T) {
 	_, in := open(t, "x,y\n"+strings.Repeat("1.5,2\n", 5000), matio.Options{})
-	err := in.EachRows(1000, func(rows *fit.Rows) (func() error, error) {
+	err := in.EachRows(func() int64 { return 1000 }, func(rows *fit.Rows) (func() error, error) {
 		for range 2 {
 			if x, err := rows.Columns(0, 1); err != nil || !rows.Stored() || mat.Sum(x) != 7500 {
 				t.Errorf("stored %t, sum %g, %v", rows.Stored(), mat.Sum(x), err)
 			}
+		}
+		return func() error { return nil }, nil
+	})
+	if err != nil {
+		t.Error(err)
+	}
+}
+
+func TestRowsGoToDiskWhenTheLimitFallsAsTheyAreRead(t *testing.T) {
+	const n = 1 << 20
+	_, in := open(t, "x,y\n"+strings.Repeat("1.5,2\n", n), matio.Options{})
+	limits := []int64{1 << 40, 1000}
+	err := in.EachRows(func() int64 {
+		limit := limits[0]
+		limits = limits[len(limits)-1:]
+		return limit
+	}, func(rows *fit.Rows) (func() error, error) {
+		if !rows.Stored() || rows.N != n {
+			t.Errorf("stored %t, %d rows", rows.Stored(), rows.N)
 		}
 		return func() error { return nil }, nil
 	})

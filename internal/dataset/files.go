@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"sync/atomic"
 
 	"golang.org/x/term"
@@ -43,6 +42,9 @@ type Files struct {
 	OutputName, To string
 	// InPlace says that the output has the rows of the first input, and may replace it.
 	InPlace bool
+	// Read and Written are the files that flags other than -o name. No output may replace
+	// one of Read, or any other file that is opened.
+	Read, Written []NamedFile
 
 	Stdin   *os.File
 	Stdout  io.Writer
@@ -64,6 +66,9 @@ var (
 
 // OpenFile opens a file, or standard input for "-".
 func (f *Files) OpenFile(name string) (*os.File, error) {
+	if err := f.protect(name, f.InPlace && name == f.Inputs[0]); err != nil {
+		return nil, err
+	}
 	if name == "-" {
 		if f.stdinTaken {
 			return nil, ErrStdinTwice
@@ -72,9 +77,6 @@ func (f *Files) OpenFile(name string) (*os.File, error) {
 			return nil, ErrNoInput
 		}
 		return f.Stdin, nil
-	}
-	if replaceable := f.InPlace && name == f.Inputs[0]; !replaceable && sameFile(name, f.OutputName) {
-		return nil, diag.Usagef("-o would replace the input %s, which would be lost; choose another name", name)
 	}
 	file, err := os.Open(name)
 	if err != nil {
@@ -116,6 +118,9 @@ func (f *Files) Store(name string, write func(io.Writer) error) error {
 
 // create starts a file that appears only once it is committed.
 func (f *Files) create(name string) (*atomicfile.File, error) {
+	if err := f.checkApartFromStdout(name); err != nil {
+		return nil, err
+	}
 	f.Console.BeforeCreate()
 	return atomicfile.Create(name)
 }
@@ -124,16 +129,4 @@ func (f *Files) create(name string) (*atomicfile.File, error) {
 func IsTerminal(stream any) bool {
 	file, ok := stream.(*os.File)
 	return ok && term.IsTerminal(int(file.Fd()))
-}
-
-// sameFile reports whether two names stand for one file, which need not exist.
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	if errA == nil && errB == nil {
-		return os.SameFile(infoA, infoB) && infoA.Mode().IsRegular()
-	}
-	pathA, _ := filepath.Abs(a)
-	pathB, _ := filepath.Abs(b)
-	return pathA == pathB
 }

@@ -27,8 +27,8 @@ func (in *Input) EachGroup(work GroupWork[*matio.Batch]) error {
 }
 
 // EachRows is EachGroup for work that can make passes over a group whose
-// features take more than limit bytes.
-func (in *Input) EachRows(limit int64, work GroupWork[*fit.Rows]) error {
+// features take more than limit bytes. It asks for the limit again as rows pile up.
+func (in *Input) EachRows(limit func() int64, work GroupWork[*fit.Rows]) error {
 	return in.eachGroup(func() (*fit.Rows, error) { return in.readRows(limit) }, work)
 }
 
@@ -63,8 +63,7 @@ func (in *Input) eachGroup(next func() (*fit.Rows, error), work GroupWork[*fit.R
 
 // readWholeGroup reads the next group, or refuses one that memory cannot hold.
 func (in *Input) readWholeGroup() (*matio.Batch, error) {
-	limit := ram.Available() / 10 * 7
-	group, err := in.ReadGroup(limit)
+	group, limit, err := in.readWithin(func() int64 { return ram.Available() / 10 * 7 })
 	if err == nil && tabular.FeatureBytes(group) > limit {
 		return nil, fmt.Errorf("this needs all rows in memory, and they take more than the %s at hand; use fewer rows, or --by to split them", ram.Size(limit))
 	}

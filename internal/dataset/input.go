@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"slices"
 
@@ -124,9 +125,23 @@ func (in *Input) Read() (*matio.Batch, error) {
 
 // ReadGroup is matio.Reader.ReadGroup, and also shows the notes and the progress.
 func (in *Input) ReadGroup(limit int64) (*matio.Batch, error) {
+	if limit <= 0 {
+		limit = math.MaxInt64
+	}
+	rows, _, err := in.readWithin(func() int64 { return limit })
+	return rows, err
+}
+
+// readWithin is ReadGroup for a limit that changes as other processes take memory. It also returns
+// the limit's last value, which the rows exceed if they may be only the first part of their group.
+func (in *Input) readWithin(limit func() int64) (rows *matio.Batch, last int64, err error) {
 	in.files.waiting.Store(len(in.GroupColumns()) == 0)
 	defer in.files.waiting.Store(false)
-	return in.report(in.Reader.ReadGroup(limit))
+	rows, err = in.report(in.ReadGroupWithin(func() int64 {
+		last = limit()
+		return last
+	}))
+	return rows, last, err
 }
 
 // report passes on the notes of a read, and counts its rows.

@@ -52,7 +52,7 @@ func (f *Files) CreateModelFile(name string, groups []matio.Column) (*ModelFile,
 	if name == "" {
 		return nil, nil
 	}
-	if name == "-" || sameFile(name, f.OutputName) || sameFile(name, f.Inputs[0]) {
+	if name == "-" {
 		return nil, diag.Usagef("--save %s would take the place of the input or the output; give the model a file of its own", name)
 	}
 	file, err := f.create(name)

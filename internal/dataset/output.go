@@ -36,6 +36,9 @@ func (f *Files) OpenOutput(isTable bool) (err error) {
 	if f.OutputName == "-" {
 		f.OutputName = ""
 	}
+	if err := f.checkNames(); err != nil {
+		return err
+	}
 	if f.OutputName == "" {
 		out.terminal = IsTerminal(f.Stdout)
 		if format := f.outputFormat(); out.terminal && formats.IsBinary(format) {
@@ -148,7 +151,8 @@ func (f *Files) NewTable(schema matio.Schema) *Table {
 // input is a pipe that pauses, the Arrow rows gathered so far are sent on.
 func (f *Files) NewLiveTable(schema matio.Schema) *Table {
 	t := f.NewTable(schema)
-	if f.liveInput && f.output.file == nil && f.outputFormat() == matio.ArrowStream {
+	streams := f.output.file == nil || f.output.file.Streams() && f.output.compressor == nil
+	if f.liveInput && streams && f.outputFormat() == matio.ArrowStream {
 		t.idle = time.AfterFunc(time.Hour, func() { _ = t.do(t.writer.Flush) }) // The next write reports an error.
 		t.idle.Stop()
 	}

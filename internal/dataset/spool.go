@@ -25,9 +25,9 @@ type storedTable struct {
 // readRows reads the next group. If its features take more than limit bytes, passes
 // read it again: from its own file if that is binary, and otherwise from a temporary
 // copy in Arrow, which is faster than parsing text each time.
-func (in *Input) readRows(limit int64) (*fit.Rows, error) {
+func (in *Input) readRows(currentLimit func() int64) (*fit.Rows, error) {
 	isFirst := in.Rows == 0
-	head, err := in.ReadGroup(limit)
+	head, limit, err := in.readWithin(currentLimit)
 	if err != nil || tabular.FeatureBytes(head) <= limit {
 		return fit.InMemory(head), err
 	}

@@ -77,7 +77,13 @@ func (r *Reader) ReadGroup(limit int64) (*Batch, error) {
 	if limit <= 0 {
 		limit = math.MaxInt64
 	}
-	all := batchJoiner{p: len(r.plan.Features), limit: limit}
+	return r.ReadGroupWithin(func() int64 { return limit })
+}
+
+// ReadGroupWithin is [Reader.ReadGroup] for a limit that can change, such as a share of the free
+// memory. It calls limit, whose result must be above 0, before each batch.
+func (r *Reader) ReadGroupWithin(limit func() int64) (*Batch, error) {
+	all := batchJoiner{p: len(r.plan.Features)}
 	if all.p > 0 && !slices.ContainsFunc(r.schema.Columns, func(c Column) bool { return c.Role == Group }) {
 		all.rowsLeft = r.source.RowsLeft
 		if source, ok := r.source.(table.Preallocator); ok {
@@ -85,7 +91,7 @@ func (r *Reader) ReadGroup(limit int64) (*Batch, error) {
 			defer source.SetAllocator(nil)
 		}
 	}
-	for 8*int64(all.rows)*int64(all.p) <= limit {
+	for all.limit = limit(); 8*int64(all.rows)*int64(all.p) <= all.limit; all.limit = limit() {
 		batch, err := r.Read()
 		if all.rows > 0 && errors.Is(err, io.EOF) {
 			break

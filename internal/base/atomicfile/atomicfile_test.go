@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/tylerkit/tylerkit/internal/testkit"
@@ -64,5 +65,20 @@ func TestErrorsNameTheUsersFile(t *testing.T) {
 	name := filepath.Join(t.TempDir(), "absent", "out.csv")
 	if _, err := Create(name); !errors.Is(err, fs.ErrNotExist) || !strings.Contains(err.Error(), name) {
 		t.Errorf("the error is %v", err)
+	}
+}
+
+// A file that is a mount point refuses a rename with EBUSY.
+func TestAFileThatCannotBeRenamedOverIsWritten(t *testing.T) {
+	rename = func(from, to string) error {
+		return &os.LinkError{Op: "rename", Old: from, New: to, Err: syscall.EBUSY}
+	}
+	t.Cleanup(func() { rename = os.Rename })
+	name := testkit.File(t, "old")
+	for _, content := range []string{"new and longer", "short", "equal", ""} {
+		if err := start(t, name, content).Commit(); err != nil {
+			t.Fatal(err)
+		}
+		wantOnly(t, name, content)
 	}
 }

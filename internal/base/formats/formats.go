@@ -3,11 +3,7 @@
 // registered in pkg/matio/formats.go.
 package formats
 
-import (
-	"path/filepath"
-	"slices"
-	"strings"
-)
+import "slices"
 
 // A Format is a way to store a table.
 type Format int
@@ -116,18 +112,4 @@ func ByExtension(extension string) (Format, bool) {
 func IsUnwritable(extension string) bool {
 	_, writable := ByExtension(extension)
 	return !writable && slices.Contains(foreignExtensions, extension)
-}
-
-// The extensions that ask for compression.
-const (
-	Gzip = ".gz"
-	Zstd = ".zst"
-)
-
-// SplitName returns the lower-case extensions of a file's format and of its
-// compression: ".csv" and [Gzip] for "a.CSV.gz". Either may be empty.
-func SplitName(name string) (extension, compression string) {
-	name = strings.ToLower(name)
-	plain := strings.TrimSuffix(strings.TrimSuffix(name, Gzip), Zstd)
-	return filepath.Ext(plain), name[len(plain):]
 }

@@ -9,6 +9,18 @@ import (
 	"sync/atomic"
 )
 
+// Limit sets the number of threads; 0 keeps the runtime's choice. More threads than cores gain
+// nothing, and each takes buffers, so beyond a few they are not granted.
+func Limit(threads int) {
+	const alwaysGranted = 16
+	most := max(runtime.NumCPU(), alwaysGranted)
+	if threads > 0 {
+		runtime.GOMAXPROCS(min(threads, most))
+	} else if runtime.GOMAXPROCS(0) > most {
+		runtime.GOMAXPROCS(most)
+	}
+}
+
 // Workers returns how many goroutines For uses for n tasks.
 func Workers(n int) int {
 	return max(1, min(n, runtime.GOMAXPROCS(0)))

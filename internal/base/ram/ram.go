@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"time"
 )
 
 // Small is a number of bytes that any machine has to spare.
@@ -48,9 +49,24 @@ func (s *Size) Set(text string) error {
 	return errors.New("give a size with its unit, such as 200MB or 4GB")
 }
 
-// Available returns the bytes that the process could use when it first
-// asked: what the machine has free, within the limits of its cgroup and ulimit.
-var Available = sync.OnceValue(availableMemory)
+// Available returns the bytes that the process can use, with those that it holds already: what
+// other processes leave of the machine and of its cgroup, within its ulimit. That changes
+// as they run, so whoever piles up data should keep asking, which is cheap.
+func Available() int64 {
+	const freshFor = 10 * time.Millisecond
+	latest.Lock()
+	defer latest.Unlock()
+	if time.Since(latest.at) > freshFor {
+		latest.bytes, latest.at = availableMemory(), time.Now()
+	}
+	return latest.bytes
+}
+
+var latest struct {
+	sync.Mutex
+	bytes int64
+	at    time.Time
+}
 
 // Need returns an error if work takes more bytes than are available. what
 // describes the work, and remedy says what to do instead.

@@ -1,37 +1,44 @@
 package ram
 
 import (
+	"io/fs"
+	"math"
 	"os"
-	"strconv"
-	"strings"
+	"sync"
 
-	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/pbnjay/memory"
 	"golang.org/x/sys/unix"
 )
 
-func availableMemory() int64 {
-	available := memory.TotalMemory()
-	if free, ok := procKilobytes("/proc/meminfo", "MemAvailable:"); ok {
-		available = free
-	}
-	if limit, err := memlimit.FromCgroup(); err == nil {
-		available = min(available, limit)
-	}
-	for resource, field := range map[int]string{unix.RLIMIT_AS: "VmSize:", unix.RLIMIT_DATA: "VmData:"} {
-		var limit unix.Rlimit
-		if unix.Getrlimit(resource, &limit) == nil && limit.Cur != unix.RLIM_INFINITY {
-			used, _ := procKilobytes("/proc/self/status", field)
-			available = min(available, max(limit.Cur-min(limit.Cur, used), Small))
+var gauge = sync.OnceValue(func() func() int64 { return newGauge(os.DirFS("/")) })
+
+func availableMemory() int64 { return gauge()() }
+
+// newGauge finds the limits, and returns a function that measures what they leave at the time of its call.
+func newGauge(root fs.FS) func() int64 {
+	groups, most := limitingCgroups(root), min(int64(memory.TotalMemory()), roomInUlimits(root))
+	return func() int64 {
+		own, _ := numberAfter(readText(root, "proc/self/status"), "RssAnon:")
+		available := most
+		if free, ok := numberAfter(readText(root, "proc/meminfo"), "MemAvailable:"); ok {
+			available = min(available, free+own)
 		}
+		for _, group := range groups {
+			available = min(available, group.room(root, own))
+		}
+		return max(available, Small)
 	}
-	return int64(available)
 }
 
-func procKilobytes(file, field string) (bytes uint64, ok bool) {
-	text, _ := os.ReadFile(file)
-	_, rest, _ := strings.Cut(string(text), field)
-	number, _, _ := strings.Cut(rest, "kB")
-	kilobytes, err := strconv.ParseUint(strings.TrimSpace(number), 10, 64)
-	return kilobytes << 10, err == nil
+// roomInUlimits needs no second look, since no other process counts against these limits.
+func roomInUlimits(root fs.FS) int64 {
+	room := int64(math.MaxInt64)
+	for resource, field := range map[int]string{unix.RLIMIT_AS: "VmSize:", unix.RLIMIT_DATA: "VmData:"} {
+		var limit unix.Rlimit
+		if unix.Getrlimit(resource, &limit) == nil && limit.Cur < math.MaxInt64 {
+			used, _ := numberAfter(readText(root, "proc/self/status"), field)
+			room = min(room, int64(limit.Cur)-used)
+		}
+	}
+	return room
 }

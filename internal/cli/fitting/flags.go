@@ -120,7 +120,7 @@ func (f *Flags) Rho() fit.Rho { return f.spec.Rho }
 
 // SaveFlag returns the flag that names the file for a model.
 func SaveFlag(name *string) cli.Flag {
-	return cli.String(name, "save FILE", "save the fit as a model, for score --model")
+	return cli.String(name, "save FILE", "save the fit as a model, for score --model").AsOutput()
 }
 
 // resolve checks the flags against each other, and returns the spec of the first

@@ -52,7 +52,7 @@ func (f *Flags) Open(c *cli.Context) (*Job, error) {
 // EachGroup calls work with the rows of each group. Rows that exceed --memory are
 // kept in a file; see dataset.Input.EachRows.
 func (j *Job) EachGroup(work dataset.GroupWork[*fit.Rows]) error {
-	err := j.In.EachRows(j.Fitter.RowLimit(), work)
+	err := j.In.EachRows(j.Fitter.RowLimit, work)
 	noteZeroRows(j.context, int(j.zeroRows.Load()), int(j.rows.Load()))
 	return err
 }

@@ -45,7 +45,7 @@ func (s *Shards) Flags() []cli.Flag {
 		cli.String(&s.folder, "merge FOLDER", "cluster step: merge FOLDER/*.sum; if converged, print the result").Rarely(),
 		cli.String(&s.state, "state FILE", "the state that this round starts from; none in the first").Rarely(),
 		cli.String(&s.units, "units FILE", "in both steps, take the centre and scale from this model").Rarely(),
-		cli.String(&s.next, "next FILE", "where --merge puts the next state, until it converges").Rarely(),
+		cli.String(&s.next, "next FILE", "where --merge puts the next state, until it converges").AsOutput().Rarely(),
 	}
 }
 
@@ -162,12 +162,25 @@ func (s *Shards) Merge(c *cli.Context, flags *Flags, results *Results) error {
 		return err
 	}
 	// A script knows that the fit is over when there is no next state, so an old one must go.
-	if _, err := dataset.Load(c.Files, s.next, shard.ReadState); err == nil {
+	if holdsState(s.next) {
 		if err := os.Remove(s.next); err != nil {
 			return err
 		}
 	}
 	return write()
+}
+
+func holdsState(name string) bool {
+	if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(name)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }()
+	_, err = shard.ReadState(file)
+	return err == nil
 }
 
 // gather adds the sums of the folder one at a time, in the order of their names.
