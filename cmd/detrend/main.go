@@ -5,10 +5,10 @@ import (
 	"errors"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/doubt"
 	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/series"
-	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
 func main() { cli.Main(command()) }
@@ -45,11 +45,13 @@ func run(c *cli.Context, s *series.Stream) error {
 	}
 	defer in.Close()
 	s.Schema, s.Write = in.Schema(), c.Files.NewLiveTable(in.Schema()).Write
-	err = in.EachBatch(func(batch *matio.Batch) error {
-		notes, err := s.Add(batch)
-		c.Notes(notes)
-		return err
-	})
+	order := doubt.NewTimeOrder(in.Columns())
+	order.EitherWay = !s.Causal && (s.Trend == series.MovingMean || s.Trend == series.MovingMedian)
+	in.Check(order)
+	if s.Trend == series.LogRatio {
+		in.Check(doubt.NewStalePrices(in.Columns()))
+	}
+	err = in.EachBatch(s.Add)
 	if err == nil {
 		err = s.Finish()
 	}

@@ -2,6 +2,7 @@
 package main
 
 import (
+	"github.com/tylerkit/tylerkit/internal/base/doubt"
 	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/cli/fitting"
@@ -37,6 +38,9 @@ func run(c *cli.Context, flags *fitting.Flags) error {
 	}
 	in := job.In
 	defer in.Close()
+	if job.Spec.Scales() {
+		in.Check(doubt.NewStaleReturns(in.Columns()))
+	}
 	table, kept := c.Files.NewLiveTable(in.Schema()), 0
 	write := func(batch *matio.Batch, opts shrink.Options) error {
 		if kept == 0 {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/doubt"
 	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/cli/fitting"
 	"github.com/tylerkit/tylerkit/internal/model"
@@ -83,6 +84,13 @@ func scoreWithModel(c *cli.Context, name string, scorer model.Scorer) error {
 	detector, err := model.NewDetector(models, scorer, in.Reader, byPosition)
 	if err != nil {
 		return err
+	}
+	columns := in.Columns()
+	for _, name := range models[0].GroupColumns {
+		columns.Carried[in.Schema().FindCarried(name)].Group = true
+	}
+	if in.Check(doubt.NewCodes(columns)); models[0].Series != nil {
+		in.Check(doubt.NewTimeOrder(columns))
 	}
 	out, err := newOutput(c, scorer, in.Schema(), nil)
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/doubt"
 	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/cli/fitting"
 	"github.com/tylerkit/tylerkit/internal/fit"
@@ -95,6 +96,7 @@ func (t *training) run(c *cli.Context) error {
 	defer in.Close()
 	if t.series {
 		trainer.Span = t.span
+		in.Check(doubt.NewTimeOrder(in.Columns()))
 	}
 	if t.normalOnly {
 		labeler := c.Files.NewLabeler(t.positive)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/base/archive"
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/doubt"
 	"github.com/tylerkit/tylerkit/internal/base/formats"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
@@ -28,6 +29,7 @@ type Input struct {
 	name    string
 	size    int64 // of a regular file, else 0
 	options matio.Options
+	checks  []doubt.Check
 	silent  bool // the table is a matrix, so it gives no notes and its rows are not counted
 }
 
@@ -43,12 +45,16 @@ func (f *Files) Open() (*Input, error) {
 	return in, nil
 }
 
-// OpenFeatures is Open for a command that needs at least one feature.
+// OpenFeatures is Open for a command that computes on features. It needs at least one,
+// and looks in them for codes that stand for missing values.
 func (f *Files) OpenFeatures() (*Input, error) {
 	in, err := f.Open()
 	if err == nil && len(in.Schema().Features()) == 0 {
 		in.Close()
 		return nil, errors.New("the input has no numeric feature, only text, time, label or _ columns; check the separator (-d), or name the features with --fields")
+	}
+	if err == nil {
+		in.Check(doubt.NewCodes(in.Columns()))
 	}
 	return in, err
 }
@@ -152,6 +158,7 @@ func (in *Input) report(batch *matio.Batch, err error) (*matio.Batch, error) {
 			in.files.Console.Note(note)
 		}
 	}
+	in.runChecks(batch, err)
 	if err == nil && !in.silent {
 		in.Rows += batch.Len()
 	}

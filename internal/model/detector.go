@@ -133,9 +133,7 @@ func (d *Detector) assign(batch *matio.Batch) (present []*stream, models []*Mode
 func (d *Detector) judge(s *stream, rows *matio.Batch) (verdict, error) {
 	m, x := s.model, selectColumns(rows.Features, d.places)
 	v, err := m.judge(&s.state, x, d.scorer.Explain)
-	if !s.started && m.Series != nil {
-		v.notes = append(v.notes, series.OrderNotes(d.schema, rows)...)
-	} else if !s.started && m.Reference == nil {
+	if !s.started && m.Series == nil && m.Reference == nil {
 		check := fit.UnitsCheck{Scaled: true, Remedy: "a plain matrix has no centre, so detrend first, or use a model from tyler --standardize --save"}
 		v.notes = append(v.notes, check.Notes(m.Features, x)...)
 	}

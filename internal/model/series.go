@@ -66,8 +66,7 @@ func (t *Trainer) trainSeries(spec fit.Spec, rows *fit.Rows, anomalous []bool) (
 	if err != nil {
 		return nil, nil, err
 	}
-	notes := series.OrderNotes(t.Fitter.Schema, rows.Batch)
-	notes = append(notes, training.SpreadNotes(t.Fitter.Schema.Features(), selected.Batch)...)
+	notes := training.SpreadNotes(t.Fitter.Schema.Features(), selected.Batch)
 	var state series.State
 	return m, func(first int, x *mat.Dense) (v verdict, err error) {
 		n, _ := x.Dims()

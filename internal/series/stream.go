@@ -3,7 +3,6 @@ package series
 import (
 	"errors"
 
-	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -24,21 +23,18 @@ type Stream struct {
 }
 
 // Add takes the next batch, whose features it overwrites.
-func (s *Stream) Add(batch *matio.Batch) (notes []diag.Note, err error) {
+func (s *Stream) Add(batch *matio.Batch) (err error) {
 	if batch.StartsGroup {
 		if err := s.Finish(); err != nil {
-			return nil, err
+			return err
 		}
 		s.detrender, s.passed = NewDetrender(s.Trend, batch.Features.RawMatrix().Cols, s.HalfWindow, s.Causal), 0
-		if s.detrender.DropsFirst() {
-			notes = OrderNotes(s.Schema, batch)
-		}
 	}
 	s.held = append(s.held, batch)
 	for i := 0; err == nil && i < batch.Len(); i++ {
 		err = s.detrender.Add(batch.Features.RawRowView(i))
 	}
-	return notes, s.release(err)
+	return s.release(err)
 }
 
 // Finish writes the last rows of the current group.

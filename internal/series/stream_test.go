@@ -18,7 +18,7 @@ func TestBatchesDoNotChangeTheResult(t *testing.T) {
 		}}
 		for _, group := range [][]float64{{0, 6, 0, 12, 6}, {100, 102}} {
 			for i, piece := range slices.Collect(slices.Chunk(group, size)) {
-				if _, err := s.Add(&matio.Batch{Features: mat.NewDense(len(piece), 1, piece), StartsGroup: i == 0}); err != nil {
+				if err := s.Add(&matio.Batch{Features: mat.NewDense(len(piece), 1, piece), StartsGroup: i == 0}); err != nil {
 					t.Fatal(err)
 				}
 			}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/doubt"
 	"github.com/tylerkit/tylerkit/internal/base/words"
 )
 
@@ -18,6 +19,7 @@ type missingCells struct {
 	last            []float64 // each feature's latest value in the group, or NaN
 	lastByGroup     map[string][]float64
 	gaps            []int // by feature: missing cells in dropped rows
+	fills           []int // by feature: cells that were filled
 	dropped, filled int
 }
 
@@ -25,6 +27,9 @@ type missingCells struct {
 func (m *missingCells) enter(group string, interleave bool) {
 	if m.last = m.lastByGroup[group]; m.last != nil || m.policy != MissingFill {
 		return
+	}
+	if m.fills == nil {
+		m.fills = make([]int, len(m.names))
 	}
 	if !interleave || m.lastByGroup == nil {
 		m.lastByGroup = map[string][]float64{}
@@ -74,6 +79,9 @@ func (m *missingCells) fill(row []float64) (filled int) {
 		if math.IsNaN(row[j]) {
 			row[j] = m.last[j]
 			filled++
+			if !math.IsNaN(row[j]) {
+				m.fills[j]++
+			}
 		}
 		m.last[j] = row[j]
 	}
@@ -99,10 +107,11 @@ func (m *missingCells) nothingLeft() error {
 		"use --na ffill, or leave such columns out with --fields", m.mostMissing())
 }
 
-func (m *missingCells) notes() (notes []diag.Note) {
+func (m *missingCells) notes(rows int) (notes []diag.Note) {
 	if m.filled > 0 {
 		text := fmt.Sprintf("filled %s with the value before", words.Count(m.filled, "missing cell"))
 		notes = append(notes, diag.Note{Text: text})
+		notes = append(notes, doubt.MostlyFilled(m.names, m.fills, rows)...)
 	}
 	if m.dropped > 0 {
 		text := "dropped " + words.Count(m.dropped, "row") + " with a missing cell"

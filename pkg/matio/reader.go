@@ -112,7 +112,7 @@ func (r *Reader) Read() (*Batch, error) {
 		for _, i := range r.plan.Features {
 			r.missing.startsMissing = append(r.missing.startsMissing, r.layout.fields[i].StartsMissing)
 		}
-		r.roles.start(r.missing.names)
+		r.roles.start(r.layout, r.missing.names, r.plan.Carried)
 		r.text.start(r.layout, r.plan)
 		r.numbers.start(r.layout, r.plan, r.isBinary())
 	}
@@ -125,7 +125,7 @@ func (r *Reader) Read() (*Batch, error) {
 			r.err = r.named(err)
 		case batch != nil:
 			r.rows += batch.Len()
-			r.pending = append(r.pending, r.roles.watch(batch, r.rows)...)
+			r.pending = append(r.pending, r.roles.watch(batch)...)
 			return batch, nil
 		}
 	}
@@ -189,7 +189,7 @@ func (r *Reader) finish() error {
 	case r.rows == 0:
 		return r.named(errors.New("the table has a header but no rows; check the step that wrote it"))
 	}
-	r.pending = slices.Concat(r.pending, r.missing.notes(), r.roles.notes(r.rows))
+	r.pending = slices.Concat(r.pending, r.missing.notes(r.rows), r.roles.notes())
 	return io.EOF
 }
 

@@ -24,6 +24,7 @@ type layout struct {
 	columns  []Column // by field, as they are written
 	features []int    // fields, in the order of the matrix
 	guessed  []int    // fields that are carried only because they look like text
+	byName   []int    // fields of numbers that are carried only because they are named like a time or an index
 	notes    []diag.Note
 }
 
@@ -52,6 +53,10 @@ func newLayout(fields []table.Field, noHeader bool, opts Options) (*layout, erro
 		}
 		if column.Role == Carried && claimed[i] == "" && len(opts.Fields) == 0 && !table.CarriedByName(l.names[i]) {
 			l.guessed = append(l.guessed, i)
+		}
+		if fields[i].Numeric && claimed[i] == "" && len(opts.Fields) == 0 &&
+			slices.Contains(table.IndexNames, strings.ToLower(l.names[i])) {
+			l.byName = append(l.byName, i)
 		}
 	}
 	if k := slices.IndexFunc(l.guessed, func(i int) bool { return fields[i].Doubt != "" }); k >= 0 {

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tylerkit/tylerkit/internal/base/doubt"
 	"github.com/tylerkit/tylerkit/internal/base/ram"
 	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/dataset"
@@ -47,6 +48,9 @@ func (r *Results) FitGroups(c *cli.Context, flags *Flags) error {
 	}
 	in := job.In
 	defer in.Close()
+	if in.Check(doubt.NewLongFormat(in.Columns())); !r.NoMatrix {
+		in.Check(doubt.NewStaleReturns(in.Columns()))
+	}
 	job.Fitter.Thresholds, job.Fitter.KeepScores = r.Save != "", r.norm == fit.NormCov
 	if err := r.start(c, in.Schema()); err != nil {
 		return err
