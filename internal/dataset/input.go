@@ -13,6 +13,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/doubt"
 	"github.com/tylerkit/tylerkit/internal/base/formats"
+	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -51,12 +52,22 @@ func (f *Files) OpenFeatures() (*Input, error) {
 	in, err := f.Open()
 	if err == nil && len(in.Schema().Features()) == 0 {
 		in.Close()
-		return nil, errors.New("the input has no numeric feature, only text, time, label or _ columns; check the separator (-d), or name the features with --fields")
+		return nil, noFeatures(in.Schema())
 	}
 	if err == nil {
 		in.Check(doubt.NewCodes(in.Columns()))
 	}
 	return in, err
+}
+
+func noFeatures(schema matio.Schema) error {
+	var names []string
+	for _, column := range schema.Columns {
+		names = append(names, column.Name)
+	}
+	return fmt.Errorf("the input has no numeric feature, only text, time, label or _ columns (%s); "+
+		"check the separator (-d), name the features with --fields, or count words such as Bad as missing "+
+		"with --na-values", words.List(names))
 }
 
 // OpenTable opens any table, or standard input for "-".

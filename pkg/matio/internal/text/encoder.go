@@ -91,8 +91,7 @@ func (e *encoder) needsQuotes(cell []byte, column int) bool {
 	if celltext.IsBlank(cell[0]) || celltext.IsBlank(cell[len(cell)-1]) {
 		return true // it would be taken for padding
 	}
-	if e.separator == '\t' &&
-		(strings.IndexByte(otherSeparators, cell[0]) >= 0 || strings.IndexByte(otherSeparators, cell[len(cell)-1]) >= 0) {
+	if e.separator == '\t' && len(bytes.Trim(cell, otherSeparators)) < len(cell) {
 		return true // the tab beside it would be taken for padding
 	}
 	if len(e.columns) == 1 && slices.Contains(cell, ' ') {

@@ -69,7 +69,8 @@ func (s *source) explainEnding(fault error) error {
 	switch {
 	case data > 0 && rows[data].numbers > 0 && (afterGap || data > 1) && slices.ContainsFunc(rows[:data], isNames),
 		afterGap && bytes.HasPrefix(text, []byte(labviewSegment)): // a further segment of a LabVIEW file
-		return &table.Error{Line: line, Err: fmt.Errorf("a second table starts at line %d, but only one can be read; %s",
+		return &table.Error{Line: line, Err: fmt.Errorf(
+			"a second table starts at line %d, but only one can be read; %s",
 			line, secondTableRemedy(s.lastLine, line))}
 	case data < 0 && !full && errors.Is(s.in.err, io.EOF) &&
 		(isCopyright || afterGap && !slices.ContainsFunc(rows, fillsRow)):
@@ -87,7 +88,8 @@ func isProse(row *sampleRow, sep separator) bool {
 	if row.err != nil || words == 0 || startsWithKey(row) && row.filled() > 1 {
 		return false
 	}
+	isBareDate := isDate(row.cells[0]) && !bytes.Contains(row.cells[0].text, []byte(" "))
 	// Blanks cut a year out of a sentence, and LabVIEW's segments start with the number of channels.
-	return row.numbers == 0 && !(isDate(row.cells[0]) && !bytes.Contains(row.cells[0].text, []byte(" "))) ||
+	return row.numbers == 0 && !isBareDate ||
 		sep == blanks && words > 2*row.numbers || row.cells[0].name() == labviewSegment
 }

@@ -21,6 +21,7 @@ func TestLevelsOfNames(t *testing.T) {
 		"Price,Close,Close\nTicker,7203,6758\n":               "<> Close_7203 Close_6758",
 		"Price,Close,Open\nTicker,AAPL,AAPL\n":                "<> Close_AAPL Open_AAPL",
 		",Close,Close\n,AAPL,MSFT\n":                          "<> Close_AAPL Close_MSFT",
+		",Close,Close\n,F,C\n":                                "<> Close_F Close_C",
 		"field,Close,Close\nsymbol,AAPL,MSFT\n":               "<> Close_AAPL Close_MSFT",
 		"Date,Close,Close\n,AAPL,MSFT\n":                      "<Date> Close_AAPL Close_MSFT",
 		",x,x\n,1,1\n,0.25,0.75\nwhen,,\n":                    "<when> x_1_0.25 x_1_0.75",

@@ -85,14 +85,17 @@ func hasQuoteLevels(levels []sampleRow) bool {
 // mayBeUnnamedLevels tells levels over an index with no name from names over units or data.
 func mayBeUnnamedLevels(levels []sampleRow, width int) bool {
 	emptyCorner := levels[0].cells[0].kind == celltext.Empty
+	repeats := hasRepeats(levels[0].cells[1:width])
 	for _, row := range levels[1:] {
-		if looksLikeUnits(&row) || countFractions(&row) > 0 || row.filled() < 2 ||
+		// Units would not be all that tells columns apart, but tickers such as F and C are.
+		mayBeTickers := emptyCorner && repeats
+		if looksLikeUnits(&row) && !mayBeTickers || countFractions(&row) > 0 || row.filled() < 2 ||
 			row.numbers == 0 && row.count(celltext.Word) == 0 {
 			return false
 		}
 		emptyCorner = emptyCorner && row.cells[0].kind == celltext.Empty
 	}
-	return emptyCorner || hasRepeats(levels[0].cells[1:width])
+	return emptyCorner || repeats
 }
 
 // hasDataUnderNames reports whether the top row may be a whole header, over rows that have lost their dates.
