@@ -1,6 +1,7 @@
 package linalg
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/tylerkit/tylerkit/internal/base/parallel"
@@ -49,4 +50,17 @@ func BenchmarkCholesky(b *testing.B) {
 		f.Factorize(work)
 	}
 	reportRate(b, benchSize*benchSize*benchSize/3.0)
+}
+
+func BenchmarkEigen(b *testing.B) {
+	for _, n := range []int{3, 10, 30, 100, 500, 1000} {
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			a, work := NewMatrix(n, n), NewMatrix(n, n)
+			Scatter(a, random(2*n, n))
+			for b.Loop() {
+				copy(work.Data, a.Data)
+				Eigen(work)
+			}
+		})
+	}
 }

@@ -1,9 +1,10 @@
 // Package linalg has the few dense kernels that the estimators spend their time
-// in: SYRK, Cholesky factorisation, triangular solve and a plain product.
+// in: SYRK, Cholesky factorisation, triangular solve, a plain product and the
+// symmetric eigenproblem.
 //
-// All machine-specific code is one micro-kernel, in a version for each tier of
-// CPU. Work is divided by its size alone, so results do not depend on the number
-// of threads. Their last digits do depend on the tier.
+// All machine-specific code is one micro-kernel and a few vector loops, in a
+// version for each tier of CPU. Work is divided by its size alone, so results do
+// not depend on the number of threads. Their last digits do depend on the tier.
 package linalg
 
 import (
@@ -24,6 +25,7 @@ type tier struct {
 	name  string
 	unit  int
 	tiles [3]tileFunc
+	vectorKernels
 }
 
 const (
@@ -49,7 +51,7 @@ var active = func() tier {
 
 // tiers returns the tiers that the CPU supports, fastest first.
 func tiers() []tier {
-	return append(assemblyTiers(), tier{"go", 4, [3]tileFunc{plainTile(4), plainTile(8), plainTile(12)}})
+	return append(assemblyTiers(), tier{"go", 4, [3]tileFunc{plainTile(4), plainTile(8), plainTile(12)}, plainVectors})
 }
 
 // panelWidth is the number of columns in a full tile.

@@ -19,10 +19,12 @@ type Matrix struct {
 
 // NewMatrix returns a padded matrix of zeros.
 func NewMatrix(rows, cols int) Matrix {
-	// An odd number of cache lines spreads a column over all cache sets.
-	stride := roundUp(cols, padding) | padding
+	stride := paddedStride(cols)
 	return Matrix{rows, cols, aligned(roundUp(rows, padding) * stride), stride}
 }
+
+// paddedStride is an odd number of cache lines, which spreads a column over all cache sets.
+func paddedStride(cols int) int { return roundUp(cols, padding) | padding }
 
 // aligned returns n zeros that start on a cache line.
 func aligned(n int) []float64 {
@@ -47,6 +49,11 @@ func (m Matrix) Top(rows int) Matrix {
 // multiple of eight.
 func (m Matrix) Slice(lo, hi int) Matrix {
 	return Matrix{hi - lo, m.Cols, m.Data[lo*m.Stride:], m.Stride}
+}
+
+// view returns the rows×cols part of m that starts at (i,j), in place.
+func (m Matrix) view(i, j, rows, cols int) Matrix {
+	return Matrix{rows, cols, m.Data[i*m.Stride+j:], m.Stride}
 }
 
 // Clone returns a padded copy.
@@ -153,12 +160,17 @@ func Mul(c, a, b Matrix) {
 	a.mustBePadded()
 	b.mustBePadded()
 	c.mustBePadded()
+	multiply(c, a, b, false)
+}
+
+// multiply sets c to a·b, or adds that to it. It writes whole tiles, and checks nothing.
+func multiply(c, a, b Matrix, add bool) {
 	for k := 0; k < a.Cols; k += BlockRows {
 		for j := 0; j < c.Cols; j += panelWidth() {
 			_, tile := panelAt(j, c.Cols)
 			for i := 0; i < c.Rows; i += active.unit {
 				tile(min(BlockRows, a.Cols-k), a.At(i, k), a.Stride, 1,
-					b.At(k, j), b.Stride, c.At(i, j), c.Stride, k > 0)
+					b.At(k, j), b.Stride, c.At(i, j), c.Stride, add || k > 0)
 			}
 		}
 	}

@@ -4,7 +4,7 @@ package linalg
 
 // Every arm64 CPU has NEON.
 func assemblyTiers() []tier {
-	return []tier{{"neon", 4, [3]tileFunc{tileNEONx1, tileNEONx2, tileNEONx3}}}
+	return []tier{{"neon", 4, [3]tileFunc{tileNEONx1, tileNEONx2, tileNEONx3}, plainVectors}}
 }
 
 //go:noescape

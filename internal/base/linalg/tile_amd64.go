@@ -21,3 +21,9 @@ func tileAVX2x2(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c
 
 //go:noescape
 func tileAVX2x3(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
+
+//go:noescape
+func sweepAVX2(n int, a *float64, stride int, x *float64, y *float64, scales *float64, dots *float64)
+
+//go:noescape
+func poleSumsAVX2(poles []float64, weights []float64, origin float64, offset float64) (sum float64, slope float64)

@@ -723,3 +723,117 @@ store:
 	ADDQ    R9, AX
 	VZEROUPPER
 	RET
+
+// func sweepAVX2(n int, a *float64, stride int, x *float64, y *float64, scales *float64, dots *float64)
+// Requires: AVX, FMA3
+TEXT ·sweepAVX2(SB), NOSPLIT, $0-56
+	MOVQ         n+0(FP), AX
+	MOVQ         stride+16(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         x+24(FP), DX
+	MOVQ         y+32(FP), BX
+	MOVQ         scales+40(FP), SI
+	MOVQ         a+8(FP), DI
+	VBROADCASTSD (SI), Y0
+	VXORPD       Y1, Y1, Y1
+	LEAQ         (DI)(CX*1), R8
+	VBROADCASTSD 8(SI), Y2
+	VXORPD       Y3, Y3, Y3
+	LEAQ         (R8)(CX*1), R9
+	VBROADCASTSD 16(SI), Y4
+	VXORPD       Y5, Y5, Y5
+	LEAQ         (R9)(CX*1), CX
+	VBROADCASTSD 24(SI), Y6
+	VXORPD       Y7, Y7, Y7
+	XORQ         SI, SI
+	JMP          stepTest
+
+step:
+	VMOVUPD     (DX)(SI*8), Y8
+	VMOVUPD     (BX)(SI*8), Y9
+	VMOVUPD     (DI)(SI*8), Y10
+	VFMADD231PD Y10, Y8, Y1
+	VFMADD231PD Y10, Y0, Y9
+	VMOVUPD     (R8)(SI*8), Y10
+	VFMADD231PD Y10, Y8, Y3
+	VFMADD231PD Y10, Y2, Y9
+	VMOVUPD     (R9)(SI*8), Y10
+	VFMADD231PD Y10, Y8, Y5
+	VFMADD231PD Y10, Y4, Y9
+	VMOVUPD     (CX)(SI*8), Y10
+	VFMADD231PD Y10, Y8, Y7
+	VFMADD231PD Y10, Y6, Y9
+	VMOVUPD     Y9, (BX)(SI*8)
+	ADDQ        $0x04, SI
+
+stepTest:
+	CMPQ       SI, AX
+	JL         step
+	VHADDPD    Y3, Y1, Y1
+	VHADDPD    Y7, Y5, Y5
+	VPERM2F128 $0x21, Y5, Y1, Y3
+	VBLENDPD   $0x0c, Y5, Y1, Y1
+	VADDPD     Y3, Y1, Y1
+	MOVQ       dots+48(FP), AX
+	VMOVUPD    Y1, (AX)
+	VZEROUPPER
+	RET
+
+// func poleSumsAVX2(poles []float64, weights []float64, origin float64, offset float64) (sum float64, slope float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·poleSumsAVX2(SB), NOSPLIT, $0-80
+	MOVQ         poles_base+0(FP), AX
+	MOVQ         weights_base+24(FP), CX
+	MOVQ         poles_len+8(FP), DX
+	MOVSD        origin+48(FP), X0
+	MOVSD        offset+56(FP), X1
+	MOVQ         $0x3ff0000000000000, BX
+	VMOVQ        BX, X2
+	VBROADCASTSD X0, Y0
+	VBROADCASTSD X1, Y1
+	VBROADCASTSD X2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	XORQ         BX, BX
+	MOVQ         DX, SI
+	ANDQ         $-4, SI
+	JMP          fourTest
+
+four:
+	VMOVUPD     (AX)(BX*8), Y5
+	VSUBPD      Y0, Y5, Y5
+	VSUBPD      Y1, Y5, Y5
+	VDIVPD      Y5, Y2, Y5
+	VMULPD      (CX)(BX*8), Y5, Y6
+	VADDPD      Y6, Y3, Y3
+	VFMADD231PD Y6, Y5, Y4
+	ADDQ        $0x04, BX
+
+fourTest:
+	CMPQ         BX, SI
+	JL           four
+	VEXTRACTF128 $0x01, Y3, X6
+	VADDPD       X6, X3, X3
+	VHADDPD      X3, X3, X3
+	VEXTRACTF128 $0x01, Y4, X6
+	VADDPD       X6, X4, X4
+	VHADDPD      X4, X4, X4
+	JMP          oneTest
+
+one:
+	VMOVSD      (AX)(BX*8), X5
+	VSUBSD      X0, X5, X5
+	VSUBSD      X1, X5, X5
+	VDIVSD      X5, X2, X5
+	VMULSD      (CX)(BX*8), X5, X6
+	VADDSD      X6, X3, X3
+	VFMADD231SD X6, X5, X4
+	ADDQ        $0x01, BX
+
+oneTest:
+	CMPQ  BX, DX
+	JL    one
+	VZEROUPPER
+	MOVSD X3, sum+64(FP)
+	MOVSD X4, slope+72(FP)
+	RET

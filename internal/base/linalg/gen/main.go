@@ -29,6 +29,8 @@ func main() {
 			ext.tile(vectors)
 		}
 	}
+	sweep()
+	poleSums()
 	build.Generate()
 }
 
