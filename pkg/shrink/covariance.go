@@ -26,10 +26,11 @@ type Covariance struct {
 	ridge                  float64
 
 	// factor is that of Σ or, with loadings B, of K = BBᵀ + ridge·I.
-	factorOnce, inverseOnce sync.Once
-	factor                  *linalg.Factor
-	inverse                 linalg.Matrix // of what factor factorises
-	singular                error
+	factorOnce, inverseOnce, gramOnce sync.Once
+	factor                            *linalg.Factor
+	inverse                           linalg.Matrix // of what factor factorises
+	gram                              linalg.Matrix // K itself, for rows with missing cells
+	singular                          error
 }
 
 // NewCovariance returns a copy of sigma, at the scale it has, with no centre.
@@ -107,6 +108,13 @@ func FromParts(parts Parts) (*Covariance, error) {
 	return c, nil
 }
 
+// fromFactor returns LLᵀ for solving with, for as long as factor does not change.
+func fromFactor(factor *linalg.Factor) *Covariance {
+	c := &Covariance{p: factor.L.Rows}
+	c.factorOnce.Do(func() { c.factor = factor })
+	return c
+}
+
 func (c *Covariance) lowRank() bool { return c.loadings.Data != nil }
 
 // lower returns a new lower triangle of Σ.
@@ -132,15 +140,25 @@ func (c *Covariance) factorization() (*linalg.Factor, error) {
 		case c.root.Data != nil:
 			c.factor = linalg.NewFactor(c.root)
 		case c.lowRank():
-			k := linalg.NewMatrix(c.loadings.Rows, c.loadings.Rows)
-			linalg.Gram(k, c.loadings)
-			k.ScaleAndShift(1, c.ridge)
-			c.factor, c.singular = cholesky(k)
+			c.factor, c.singular = cholesky(c.newLoadingsGram())
 		default:
 			c.factor, c.singular = cholesky(c.lower())
 		}
 	})
 	return c.factor, c.singular
+}
+
+// newLoadingsGram returns the lower triangle of K = BBᵀ + ridge·I.
+func (c *Covariance) newLoadingsGram() linalg.Matrix {
+	k := linalg.NewMatrix(c.loadings.Rows, c.loadings.Rows)
+	linalg.Gram(k, c.loadings)
+	k.ScaleAndShift(1, c.ridge)
+	return k
+}
+
+func (c *Covariance) loadingsGram() linalg.Matrix {
+	c.gramOnce.Do(func() { c.gram = c.newLoadingsGram() })
+	return c.gram
 }
 
 func cholesky(a linalg.Matrix) (*linalg.Factor, error) {

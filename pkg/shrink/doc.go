@@ -4,14 +4,15 @@
 // the identity by a closed-form coefficient ρ.
 //
 // Data are n rows xᵢ of p features. They are taken to have zero mean unless
-// [Options] gives a centre, and sᵢ = xᵢ/‖xᵢ‖. Every estimate has the form
+// [Options] gives a centre, and sᵢ = xᵢ/‖xᵢ‖. Every linear estimate has the form
 //
 //	Σ = (1−α)W + αI,   W = p Σ wᵢsᵢsᵢᵀ / Σ wᵢ,
 //
 // so its trace is p; the estimators differ in the weights w and in α. [Tyler] is
 // the paper's, [Rho] its coefficient, and [Rounds] the same fit over rows that
 // are never in memory at once. [Sample], [LedoitWolf], [OAS], [GaussianOracle]
-// and [Oracle] are the estimators that the paper compares it with.
+// and [Oracle] are the estimators that the paper compares it with. [Nonlinear]
+// shrinks each eigenvalue by its own amount.
 //
 // Functions neither change nor keep the matrices that they are given, unless
 // they say so. They use all of runtime.GOMAXPROCS(0), and their results do not

@@ -12,7 +12,10 @@ import (
 // is a little-endian float64.
 const encodingVersion = 1
 
-var errEncoding = errors.New("the stored state is damaged, or from a newer version")
+var (
+	errEncoding = errors.New("the stored state is damaged, or from a newer version")
+	errPartial  = errors.New("a fit with missing cells has no binary form")
+)
 
 // A codec writes or reads fields, so that encoding and decoding share one list of them.
 type codec struct {
@@ -116,8 +119,11 @@ func (r *Rounds) code(c *codec) {
 }
 
 // MarshalBinary returns the state between two rounds, without Options.Progress.
-// Later versions of this package read it.
+// Later versions of this package read it. It fails with Options.Partial.
 func (r *Rounds) MarshalBinary() ([]byte, error) {
+	if r.solver.opts.Partial {
+		return nil, errPartial
+	}
 	var c codec
 	r.code(&c)
 	return c.data, nil
@@ -149,7 +155,11 @@ func (s *Sum) code(c *codec, packed *[]float64) {
 }
 
 // MarshalBinary returns the sum in binary form, which holds about p²/2 numbers.
+// It fails with Options.Partial.
 func (s *Sum) MarshalBinary() ([]byte, error) {
+	if s.rounds.solver.opts.Partial {
+		return nil, errPartial
+	}
 	var c codec
 	packed := make([]float64, len(s.rounds.solver.point))
 	s.matrix.Pack(packed)

@@ -27,6 +27,14 @@ type Options struct {
 	MaxIter int
 	// Progress, if not nil, is called after each iteration.
 	Progress func(iteration int)
+	// Partial makes a NaN a missing cell, for Tyler, Rho, Rounds, Nonlinear, Normalize
+	// and Standardize, which then use the cells that are there. The other estimators,
+	// [LedoitWolfRho], and the spatial and joint centres still need full rows. A fit with
+	// missing cells works on p×p matrices, however few the rows.
+	Partial bool
+	// HalfLife, if above 0, makes Nonlinear count a row half as much as the one that
+	// many rows after it. The other estimators do not use it.
+	HalfLife float64
 }
 
 // withDefaults checks the options for p features, and fills in the defaults.
@@ -34,6 +42,9 @@ func (o Options) withDefaults(p int) (Options, error) {
 	o.Tol, o.MaxIter = cmp.Or(o.Tol, defaults.Tol), cmp.Or(o.MaxIter, defaults.MaxIter)
 	if !(o.Tol > 0) || o.MaxIter < 0 {
 		return o, fmt.Errorf("the tolerance (%g) and the iteration limit (%d) must be positive", o.Tol, o.MaxIter)
+	}
+	if !(o.HalfLife >= 0) {
+		return o, fmt.Errorf("the half-life (%g) must not be negative", o.HalfLife)
 	}
 	if err := o.Rho.check(p); err != nil {
 		return o, err
@@ -86,6 +97,17 @@ func (f standardizer) apply(y, x []float64, first int) {
 	if f.scale != nil {
 		floats.Div(y, f.scale[first:first+len(y)])
 	}
+}
+
+// restore undoes apply for one cell, of feature j.
+func (f standardizer) restore(y float64, j int) float64 {
+	if f.scale != nil {
+		y *= f.scale[j]
+	}
+	if f.center != nil {
+		y += f.center[j]
+	}
+	return y
 }
 
 func (f standardizer) clone() standardizer {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -28,7 +29,8 @@ type Rounds struct {
 	sigma   linalg.Matrix // holds the Cholesky factor of the solver's point
 	factor  linalg.Factor
 	step    *step
-	squares [2]linalg.Matrix // scratch
+	squares [2]linalg.Matrix   // scratch
+	current func() *Covariance // the solver's point, for filling missing cells
 }
 
 // NewRounds starts a fit of p features from Σ = I. It fails if p is less than 1,
@@ -53,6 +55,7 @@ func newRounds(p int, opts Options) *Rounds {
 	r.solver = newSolver(make([]float64, p*(p+1)/2), opts)
 	r.sigma.ScaleAndShift(1, 1)
 	r.sigma.Pack(r.solver.point)
+	r.current = sync.OnceValue(func() *Covariance { return identityCovariance(p) })
 	return r
 }
 
@@ -65,7 +68,7 @@ func (r *Rounds) atIdentity() bool { return r.Round() == 0 }
 // Rho returns the ρ that the rule gives, from the sum of the first round. It
 // reports false for the calibrated rule, whose ρ comes with the estimate.
 func (r *Rounds) Rho(first *Sum) (rho float64, known bool, err error) {
-	m, err := first.moments()
+	m, err := first.unweightedMoments()
 	if err != nil || r.rule.kind == calibratedRule {
 		return 0, false, err
 	}
@@ -91,8 +94,14 @@ func (r *Rounds) advance(sum *Sum) (*Estimate, error) {
 	if err != nil {
 		return nil, err
 	}
-	shrunk := r.rule.shrinkage(m)
-	r.rule = shrunk.rule
+	if r.atIdentity() {
+		equal, err := sum.unweightedMoments()
+		if err != nil {
+			return nil, err
+		}
+		r.rule = r.rule.resolve(equal)
+	}
+	shrunk := sum.shrinkage(r.rule, m)
 	sum.matrix.ScaleAndShift(shrunk.beta, shrunk.alpha)
 
 	if r.step == nil {
@@ -173,6 +182,7 @@ func (r *Rounds) keepPositiveDefinite() error {
 
 func (r *Rounds) factorizePoint() bool {
 	r.sigma.Unpack(r.solver.point)
+	r.current = sync.OnceValue(func() *Covariance { return fromFactor(&r.factor) })
 	return factorize(&r.factor, r.sigma, r.rule.unshrunk())
 }
 

@@ -17,6 +17,7 @@ import (
 type table struct {
 	linalg.Matrix
 	standardizer
+	partial bool // a NaN is a missing cell
 }
 
 func view(x mat.Matrix) linalg.Matrix {
@@ -33,7 +34,7 @@ func prepare(x mat.Matrix, opts Options) (table, Options, error) {
 		return table{}, opts, errors.New("the matrix of rows is empty")
 	}
 	opts, err := opts.withDefaults(p)
-	return table{view(x), opts.standardizer()}, opts, err
+	return table{view(x), opts.standardizer(), opts.Partial}, opts, err
 }
 
 func (t table) load(y []float64, i int) { t.apply(y, t.Row(i), 0) }
@@ -76,17 +77,31 @@ func (u unitScale) apply(y []float64) {
 	floats.Scale(u.factor, y)
 }
 
+func (u unitScale) length() float64 { return 1 / u.power / u.factor }
+
 func (u unitScale) logLength() float64 { return -math.Log(u.power) - math.Log(u.factor) }
 
 // Normalize replaces each row of x by its unit vector sᵢ, after opts.Center and
 // opts.Scale, and returns the indices of the rows that are not zero. It fails
-// with [ErrNotFinite], and then leaves x overwritten.
+// with [ErrNotFinite], and then leaves x overwritten. With opts.Partial, missing
+// cells stay NaN, and the other cells of the row get unit length.
 func Normalize(x *mat.Dense, opts Options) (nonzero []int, err error) {
 	data, _, err := prepare(x, opts)
 	if err != nil {
 		return nil, err
 	}
+	var gaps []*float64
+	for i := 0; data.partial && i < data.Rows; i++ {
+		for j, y := range data.Row(i) {
+			if math.IsNaN(y) {
+				*data.At(i, j), gaps = data.restore(0, j), append(gaps, data.At(i, j))
+			}
+		}
+	}
 	rows, err := data.findUnitScales(true)
+	for _, cell := range gaps {
+		*cell = math.NaN()
+	}
 	if err != nil {
 		return nil, err
 	}

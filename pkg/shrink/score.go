@@ -63,18 +63,39 @@ func (c *Covariance) Terms(x mat.Matrix) (*mat.Dense, error) {
 		for i := range y.Rows {
 			data.load(y.Row(i), lo+i)
 		}
-		divisor := 1.0
-		if c.lowRank() {
-			c.regress(solution, y)
-			divisor = c.ridge
-		} else {
-			linalg.Mul(solution, y, c.factorInverse())
-		}
+		divisor := c.solve(solution, y)
 		for i := range y.Rows {
 			floats.Scale(1/divisor, floats.MulTo(terms.RawRowView(lo+i), y.Row(i), solution.Row(i)))
 		}
 	})
 	return terms, nil
+}
+
+// Solve returns the inverse of Matrix times b, which must have p elements. It forms
+// no p×p matrix that c does not already hold. It fails with [ErrSingular].
+func (c *Covariance) Solve(b []float64) ([]float64, error) {
+	if len(b) != c.p {
+		return nil, sizeMismatch(c.p, len(b))
+	}
+	if _, err := c.factorization(); err != nil {
+		return nil, err
+	}
+	y, solution, units := linalg.NewMatrix(1, c.p), linalg.NewMatrix(1, c.p), standardizer{scale: c.scale}
+	units.apply(y.Row(0), b, 0)
+	divisor, w := c.solve(solution, y), make([]float64, c.p)
+	units.apply(w, solution.Row(0), 0)
+	floats.Scale(1/divisor, w)
+	return w, nil
+}
+
+// solve sets each row of solution to divisor·Σ⁻¹y. c must be factorised.
+func (c *Covariance) solve(solution, y linalg.Matrix) (divisor float64) {
+	if c.lowRank() {
+		c.regress(solution, y)
+		return c.ridge
+	}
+	linalg.Mul(solution, y, c.factorInverse())
+	return 1
 }
 
 func (c *Covariance) table(x mat.Matrix) (table, error) {

@@ -42,12 +42,14 @@ const (
 	// Where that is 0 it takes 1.2533 times the mean absolute deviation, and where
 	// that is 0 too, it takes 1. Deviations that are rounding errors count as 0.
 	ScaleMAD Scaling = "mad"
+	// ScaleRMS takes the root mean square about the centre, or 1 where that is 0.
+	ScaleRMS Scaling = "rms"
 )
 
 // Standardize returns opts with Center and Scale set from the rows of x. The
 // other options govern the fits of CenterJoint.
 //
-// With ScaleMAD, the spatial median is found after scaling each column by its
+// With a scaling, the spatial median is found after scaling each column by its
 // deviations from its median. The scale returned is then measured about the
 // spatial median, for CenterJoint too.
 func Standardize(x mat.Matrix, centering Centering, scaling Scaling, opts Options) (Options, error) {
@@ -56,8 +58,11 @@ func Standardize(x mat.Matrix, centering Centering, scaling Scaling, opts Option
 	if err != nil {
 		return opts, err
 	}
-	if !slices.Contains([]Scaling{"", ScaleNone, ScaleMAD}, scaling) {
+	if !slices.Contains([]Scaling{"", ScaleNone, ScaleMAD, ScaleRMS}, scaling) {
 		return opts, fmt.Errorf("unknown scaling %q", scaling)
+	}
+	if j := data.emptyColumn(); j >= 0 {
+		return opts, noValue(j)
 	}
 	switch centering {
 	case "", CenterNone:
@@ -96,7 +101,22 @@ func Standardize(x mat.Matrix, centering Centering, scaling Scaling, opts Option
 	return opts, err
 }
 
-// eachColumn summarises a copy of each column, as it is in the caller's matrix.
+// emptyColumn returns the first column in which every cell is missing, or -1.
+func (t table) emptyColumn() int {
+	for j := 0; t.partial && j < t.Cols; j++ {
+		i := 0
+		for i < t.Rows && math.IsNaN(*t.At(i, j)) {
+			i++
+		}
+		if i == t.Rows {
+			return j
+		}
+	}
+	return -1
+}
+
+// eachColumn summarises a copy of each column, as it is in the caller's matrix but
+// without its missing cells.
 func (t table) eachColumn(summarize func(column []float64, j int) float64) []float64 {
 	summaries := make([]float64, t.Cols)
 	var columns parallel.Local[[]float64]
@@ -110,14 +130,18 @@ func (t table) eachColumn(summarize func(column []float64, j int) float64) []flo
 			for i := range column {
 				column[i] = *t.At(i, j)
 			}
-			summaries[j] = summarize(column, j)
+			observed := column
+			if t.partial {
+				observed = slices.DeleteFunc(column, math.IsNaN)
+			}
+			summaries[j] = summarize(observed, j)
 		}
 	})
 	return summaries
 }
 
 func (t table) deviations(scaling Scaling) []float64 {
-	if scaling != ScaleMAD {
+	if scaling != ScaleMAD && scaling != ScaleRMS {
 		return nil
 	}
 	return t.eachColumn(func(column []float64, j int) float64 {
@@ -132,13 +156,16 @@ func (t table) deviations(scaling Scaling) []float64 {
 				sum += column[i]
 			}
 		}
+		if sum == 0 {
+			return 1
+		}
+		if scaling == ScaleRMS {
+			return floats.Norm(column, 2) / math.Sqrt(float64(len(column)))
+		}
 		median, average := order.Median(column), sum/float64(len(column))
-		switch {
-		case 2*atCenter <= len(column) && median != 0 && !roundoff.IsResidue(median, average):
-			return 1.4826 * median
-		case average != 0:
+		if 2*atCenter > len(column) || median == 0 || roundoff.IsResidue(median, average) {
 			return 1.2533 * average
 		}
-		return 1
+		return 1.4826 * median
 	})
 }

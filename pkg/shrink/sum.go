@@ -22,6 +22,8 @@ type Sum struct {
 	matrix         linalg.Matrix
 	rows, zeroRows int
 	weightSquares  float64 // Σ 1/qᵢ², for the calibrated rule
+	// conditional is the sum of the rows' conditional covariances. It is empty until a cell is missing.
+	conditional linalg.Matrix
 
 	piece          linalg.Matrix
 	syrk           linalg.Syrk
@@ -39,10 +41,11 @@ func (r *Rounds) NewSum() *Sum {
 // restart empties the sum for the current round, and keeps its buffers.
 func (s *Sum) restart() {
 	s.round, s.rows, s.zeroRows, s.weightSquares = s.rounds.Round(), 0, 0, 0
+	clear(s.conditional.Data)
 }
 
 // Add adds the rows of x. If scores is not nil, it is set to the rows' scores
-// under the Σ of this round. It fails if the round has ended, or if x or scores
+// under the Σ of this round, or NaN for a row with no observed cell. It fails if the round has ended, or if x or scores
 // has the wrong size.
 func (s *Sum) Add(x mat.Matrix, scores []float64) error {
 	n, p := x.Dims()
@@ -54,12 +57,39 @@ func (s *Sum) Add(x mat.Matrix, scores []float64) error {
 	case scores != nil && len(scores) != n:
 		return errors.New("there is not one score for each row")
 	case n > 0:
-		s.add(view(x), scores)
+		return s.add(view(x), scores)
 	}
 	return nil
 }
 
-func (s *Sum) add(x linalg.Matrix, scores []float64) {
+func (s *Sum) add(x linalg.Matrix, scores []float64) error {
+	opts := s.rounds.solver.opts
+	data := table{x, opts.standardizer(), opts.Partial}
+	if !data.hasGaps() {
+		s.addRows(data, nil, scores)
+		return nil
+	}
+	s.allowGaps()
+	for lo, size := 0, chunkRows(x.Cols); lo < x.Rows; lo += size {
+		data.Matrix = x.Slice(lo, min(x.Rows, lo+size))
+		z, err := s.rounds.current().fill(data, nil, s.conditional)
+		if err != nil {
+			return err
+		}
+		s.addRows(table{Matrix: z.Matrix}, z.observed, scores[min(lo, len(scores)):])
+	}
+	return nil
+}
+
+func (s *Sum) allowGaps() {
+	if s.conditional.Data == nil {
+		s.conditional = linalg.NewMatrix(s.rounds.p, s.rounds.p)
+	}
+}
+
+// addRows adds full rows. Each counts with the fraction of it that was observed, or
+// in full if observed is nil. scores may be empty.
+func (s *Sum) addRows(x table, observed, scores []float64) {
 	target := s.matrix
 	if s.rows > 0 {
 		if s.piece.Data == nil {
@@ -71,9 +101,13 @@ func (s *Sum) add(x linalg.Matrix, scores []float64) {
 	weightSquares := make([]float64, x.Rows/linalg.BlockRows+1)
 	s.syrk.Sum(target, x.Rows, func(worker, lo, hi int, block *linalg.Block) {
 		var lengths [linalg.BlockRows]float64
-		zeros, squares := s.fill(block, lengths[:hi-lo], x.Slice(lo, hi), worker)
-		for i := lo; scores != nil && i < hi; i++ {
-			scores[i] = saturate(lengths[i-lo])
+		part, fractions := table{Matrix: x.Slice(lo, hi), standardizer: x.standardizer}, wholeRows[:]
+		if observed != nil {
+			fractions = observed[lo:hi]
+		}
+		zeros, squares := s.fill(block, lengths[:hi-lo], part, fractions, worker)
+		for i := lo; len(scores) > 0 && i < hi; i++ {
+			scores[i] = scaleToFullRow(lengths[i-lo], fractions[i-lo])
 		}
 		zeroRows.Add(int64(zeros))
 		weightSquares[lo/linalg.BlockRows] = squares
@@ -86,17 +120,26 @@ func (s *Sum) add(x linalg.Matrix, scores []float64) {
 	s.weightSquares += order.Sum(weightSquares)
 }
 
+var wholeRows = ones(linalg.BlockRows)
+
+// scaleToFullRow returns the score of a row of which this fraction was observed.
+func scaleToFullRow(length, observed float64) float64 {
+	if observed == 0 {
+		return math.NaN()
+	}
+	return saturate(length / observed)
+}
+
 // fill puts the rows yᵢ/√(yᵢᵀΣ⁻¹yᵢ) in block, and the yᵢᵀΣ⁻¹yᵢ in lengths. The
 // rows equal sᵢ/√qᵢ, so only a huge or tiny row has to be normalised first.
 func (s *Sum) fill(
-	block *linalg.Block, lengths []float64, x linalg.Matrix, worker int,
+	block *linalg.Block, lengths []float64, x table, observed []float64, worker int,
 ) (zeroRows int, weightSquares float64) {
-	r, y := s.rounds, x
-	standardizer := r.solver.opts.standardizer()
-	if !standardizer.isIdentity() {
+	r, y := s.rounds, x.Matrix
+	if !x.isIdentity() {
 		y = s.mapped.get(worker, x.Rows)
 		for i := range x.Rows {
-			standardizer.apply(y.Row(i), x.Row(i), 0)
+			x.load(y.Row(i), i)
 		}
 	}
 	solved := y
@@ -116,6 +159,7 @@ func (s *Sum) fill(
 				continue
 			}
 		}
+		q /= observed[i]
 		block.SetRow(i, 1/math.Sqrt(q), row)
 		if r.rule.kind == calibratedRule || r.atIdentity() { // so that the first round's sum suits any rule
 			w := squaredLength(row) / q
@@ -148,6 +192,10 @@ func (s *Sum) Merge(other *Sum) error {
 		return errors.New("the sums belong to different fits or rounds")
 	}
 	floats.Add(s.matrix.Data, other.matrix.Data)
+	if other.conditional.Data != nil {
+		s.allowGaps()
+		floats.Add(s.conditional.Data, other.conditional.Data)
+	}
 	s.rows += other.rows
 	s.zeroRows += other.zeroRows
 	s.weightSquares += other.weightSquares
@@ -164,4 +212,45 @@ func (s *Sum) moments() (moments, error) {
 		return m, ErrNotFinite
 	}
 	return m, nil
+}
+
+// unweightedMoments returns the moments of R = (p/n) Σ sᵢsᵢᵀ, from the sum of the first round.
+//
+// At Σ = I a missing cell is filled with 0. Each element of R off the diagonal is
+// then too small by the fraction of the rows that have both its features, which
+// would make ρ far too large, so their sum of squares is scaled back up.
+func (s *Sum) unweightedMoments() (moments, error) {
+	m, err := s.moments()
+	if err != nil || s.conditional.Data == nil {
+		return m, err
+	}
+	var before, after, observed float64
+	for j := range s.matrix.Rows {
+		diagonal, missing := *s.matrix.At(j, j), *s.conditional.At(j, j)
+		whole, fraction := diagonal+missing/m.p, 1-missing/m.n
+		before, after, observed = before+diagonal*diagonal, after+whole*whole, observed+fraction*fraction/m.p
+	}
+	m.sum += s.conditional.Trace() / m.p
+	m.squaredNorm = min(m.sum*m.sum, after+(m.squaredNorm-before)/(observed*observed))
+	return m, checkObserved(s.conditional, s.rows-s.zeroRows)
+}
+
+// shrinkage returns the coefficients for a resolved rule and the sum's moments. It
+// first adds what is uncertain about the missing cells, their mean conditional
+// covariance C, to the sum S.
+func (s *Sum) shrinkage(rule Rule, m moments) shrinkage {
+	if s.conditional.Data == nil {
+		return rule.shrinkage(m)
+	}
+	weight := 1 / m.p                // The paper's step shrinks (p/n)S + C.
+	if rule.kind == calibratedRule { // This one shrinks (p − tr C)S/tr S + C.
+		weight = m.sum / (m.n*m.p - s.conditional.Trace())
+	}
+	floats.AddScaled(s.matrix.Data, weight, s.conditional.Data)
+	whole := m
+	if whole.sum = s.matrix.Trace(); rule.kind == calibratedRule {
+		alpha := rule.identityWeight(m)
+		return shrinkage{rule, whole, alpha, whole.scatterScale(alpha)}
+	}
+	return rule.shrinkage(whole)
 }

@@ -18,6 +18,10 @@ import (
 // otherwise the error is [ErrNoSolution]. Zero rows are left out.
 //
 // For n ≤ p no p×p matrix is formed until [Covariance.Matrix] asks for one.
+//
+// With Options.Partial, each step first fills the missing cells with their conditional
+// means. A row of k observed cells then has the weight k/p, and the rows' mean
+// conditional covariance is added to the sum, as in the EM algorithm.
 func Tyler(x mat.Matrix, opts Options) (*Estimate, error) {
 	data, opts, err := prepare(x, opts)
 	if err != nil {
@@ -29,6 +33,9 @@ func Tyler(x mat.Matrix, opts Options) (*Estimate, error) {
 func tyler(data table, opts Options) (estimate *Estimate, err error) {
 	if opts.Rho, err = resolveLedoitWolf(data, opts.Rho); err != nil {
 		return nil, err
+	}
+	if data.hasGaps() {
+		return iterateMatrix(data, opts, (*Rounds).Advance)
 	}
 	if opts.Rho.mayHaveNoSolution(data.Cols) {
 		return maximumLikelihood(data, opts)
@@ -50,11 +57,18 @@ func iterate(data table, opts Options) (*Estimate, error) {
 		}
 		return iterateWeights(rows, opts)
 	}
+	return iterateMatrix(data, opts, (*Rounds).advance)
+}
+
+// iterateMatrix finds the fixed point with Σ as the state.
+func iterateMatrix(data table, opts Options, advance func(*Rounds, *Sum) (*Estimate, error)) (*Estimate, error) {
 	rounds := newRounds(data.Cols, opts)
 	sum := rounds.NewSum()
 	for {
-		sum.add(data.Matrix, nil)
-		if estimate, err := rounds.advance(sum); estimate != nil || err != nil {
+		if err := sum.add(data.Matrix, nil); err != nil {
+			return nil, err
+		}
+		if estimate, err := advance(rounds, sum); estimate != nil || err != nil {
 			return estimate, err
 		}
 		sum.restart()
@@ -63,10 +77,12 @@ func iterate(data table, opts Options) (*Estimate, error) {
 
 // unweightedMoments returns the moments of R = (p/n) Σ sᵢsᵢᵀ, as the first iteration finds them.
 func (t table) unweightedMoments() (moments, error) {
-	if t.tall() {
-		sum := newRounds(t.Cols, Options{Center: t.center, Scale: t.scale}).NewSum()
-		sum.add(t.Matrix, nil)
-		return sum.moments()
+	if t.tall() || t.hasGaps() {
+		sum := newRounds(t.Cols, Options{Center: t.center, Scale: t.scale, Partial: t.partial}).NewSum()
+		if err := sum.add(t.Matrix, nil); err != nil {
+			return moments{}, err
+		}
+		return sum.unweightedMoments()
 	}
 	rows, err := t.unitRows()
 	if err != nil {
@@ -78,7 +94,8 @@ func (t table) unweightedMoments() (moments, error) {
 // An Estimate is a fitted [Covariance], with the statistics of its fit.
 type Estimate struct {
 	*Covariance
-	// Rho is the shrinkage: ρ for Tyler and Oracle, else the weight of the identity.
+	// Rho is the shrinkage: ρ for Tyler and Oracle, the α of the linear part for
+	// Nonlinear, and else the weight of the identity.
 	Rho float64
 	// Rows counts the rows given, and ZeroRows those of them that were zero.
 	Rows, ZeroRows int
@@ -88,11 +105,15 @@ type Estimate struct {
 	// of X to equal length. It is set only by fits in memory without shrinkage,
 	// and is 0 otherwise.
 	Condition float64
+	// HeldOut, which only Nonlinear sets, has each row's score under the eigenvectors
+	// that were found without it. It takes the place of LeftOut. A row with no
+	// observed cell has NaN.
+	HeldOut []float64
 
 	// A training row with score t has the leverage h = leverage + leveragePerScore·t.
 	leverage, leveragePerScore float64
 	meanWeight                 float64 // of Tyler's weights 1/qᵢ
-	variance                   float64 // tr S/p, for the estimators built on S
+	variance                   float64 // what Variance returns, for the estimators that have no such weights
 }
 
 // LeftOut returns what a training row with this score would score with its own
@@ -108,14 +129,16 @@ func (e *Estimate) LeftOut(score float64) float64 {
 // tr S/p. For the others it is robust, and consistent for Gaussian rows: the
 // median score of the training rows, over the median of χ² on p degrees of
 // freedom, times the mean of 1/qᵢ. That last factor is 1 at ρ = 0, and otherwise
-// undoes the effect of shrinkage and leverage on the scores.
+// undoes the effect of shrinkage and leverage on the scores. [Nonlinear] uses the
+// median of HeldOut instead, and no such factor.
 func (e *Estimate) Variance(medianScore float64) float64 {
 	if e.meanWeight == 0 {
 		return e.variance
 	}
-	chiSquareMedian := 2 * mathext.GammaIncRegInv(float64(e.p)/2, 0.5)
-	return medianScore / chiSquareMedian * e.meanWeight
+	return medianScore / chiSquareMedian(e.p) * e.meanWeight
 }
+
+func chiSquareMedian(p int) float64 { return 2 * mathext.GammaIncRegInv(float64(p)/2, 0.5) }
 
 // Oracle returns the paper's clairvoyant estimate: one step of [Tyler]'s map
 // from the true covariance, at the ρ of [OracleRho]. It fails unless truth is
