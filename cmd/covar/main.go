@@ -24,6 +24,11 @@ func command() cli.Command {
 		},
 		Flags: slices.Concat([]cli.Flag{flags.MethodFlag(), flags.TruthFlag()},
 			results.Flags(), flags.Standardization(), []cli.Flag{flags.MemoryFlag()}),
-		Run: func(c *cli.Context) error { return results.FitGroups(c, flags) },
+		Run: func(c *cli.Context) error {
+			if err := results.Check(c); err != nil {
+				return err
+			}
+			return results.FitGroups(c, flags)
+		},
 	}
 }

@@ -2,6 +2,8 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/tylerkit/tylerkit/internal/base/doubt"
 	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/internal/cli"
@@ -46,7 +48,12 @@ func run(c *cli.Context, flags *fitting.Flags) error {
 		if kept == 0 {
 			c.Notes(job.Spec.UnitsCheck().Notes(in.Schema().Features(), batch.Features))
 		}
+		opts.Partial = job.Spec.Partial
 		nonzero, err := shrink.Normalize(batch.Features, opts)
+		if opts.Partial { // A row with no cell is a gap like any other, and stays.
+			nonzero = append(nonzero, fit.EmptyRows(batch.Features)...)
+			slices.Sort(nonzero)
+		}
 		if err != nil || len(nonzero) == 0 {
 			return fit.Explain(err)
 		}

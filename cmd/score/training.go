@@ -42,6 +42,7 @@ func (t *training) allFlags() []cli.Flag {
 		t.flags.EstimatorsFlag(),
 		cli.Switch(&t.trainer.LeaveOut, "loo", "score training rows as if left out of the fit"),
 		t.flags.TrimFlag(),
+		t.flags.HalfLifeFlag().Rarely(),
 		fitting.SaveFlag(&t.save),
 	}, t.flags.Standardization(), t.flags.Solver(), []cli.Flag{t.flags.MemoryFlag()})
 }

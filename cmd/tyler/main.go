@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
@@ -26,10 +27,10 @@ func command() cli.Command {
 		Description: `Prints Tyler's estimator, shrunk toward the identity by rho, as p rows under the features' names.
 			Rows are taken to have zero mean and one unit; --standardize sees to that, and the matrix stays in the data's units.`,
 		Examples: []cli.Example{
-			{Purpose: "the covariance of asset returns", Line: "detrend --method logdiff prices.csv | tyler --rho calibrated --norm cov"},
+			{Purpose: "the covariance of asset returns", Line: "detrend --method logdiff prices.csv | tyler --returns"},
 			{Purpose: "learn what is normal, for score --model", Line: "tyler --standardize --save plant.model --no-matrix history.csv"},
 		},
-		Flags: slices.Concat(t.flags.Solver(), t.results.Flags(), t.flags.Standardization(), []cli.Flag{
+		Flags: slices.Concat(t.flags.NonlinearFlags(), t.flags.Solver(), t.results.Flags(), t.flags.Standardization(), []cli.Flag{
 			fitting.SaveFlag(&t.results.Save),
 			cli.Switch(&t.results.NoMatrix, "no-matrix", "only save: wide data then need no p x p matrix"),
 			t.flags.MemoryFlag(),
@@ -39,7 +40,7 @@ func command() cli.Command {
 }
 
 func (t *tyler) run(c *cli.Context) error {
-	if err := t.shards.Check(c, t.flags); err != nil {
+	if err := cmp.Or(t.results.Check(c), t.shards.Check(c, t.flags, &t.results)); err != nil {
 		return err
 	}
 	switch {

@@ -28,16 +28,17 @@ func (c *Context) inputFlags() []Flag {
 		List(&o.Keep, "keep COLS", "carry these columns through, as _name"),
 		String(&o.Label, "label COL", "carry this column as the label"),
 		List(&o.By, "by COL", "treat each run of rows with equal COL on its own"),
-		Func("na POLICY", "missing cells: error, drop (the row) or ffill", func(text string) error {
+		Func("na POLICY", "missing cells: error, drop (the row), ffill, or partial (use the rest of the row)", func(text string) error {
 			policy, ok := map[string]matio.Missing{
 				"error": matio.MissingError, "drop": matio.MissingDrop, "ffill": matio.MissingFill,
+				"partial": matio.MissingKeep,
 			}[text]
 			if !ok {
-				return errors.New("choose one of error, drop, ffill")
+				return errors.New("choose one of error, drop, ffill, partial")
 			}
 			o.Missing = policy
 			return nil
-		}).WithChoices("error", "drop", "ffill").WithDefault("error"),
+		}).WithChoices("error", "drop", "ffill", "partial").WithDefault("error"),
 		Func("na-values LIST", "more spellings of a missing cell, comma-separated", func(text string) error {
 			o.NAValues = append(o.NAValues, strings.Split(text, ",")...)
 			return nil

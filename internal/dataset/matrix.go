@@ -29,16 +29,18 @@ type Matrix struct {
 // ByPosition reports whether the matrix's names say nothing about the features
 // of schema: one of them has no header, or the names are those that R and pandas
 // make up for a bare matrix.
-func (m *Matrix) ByPosition(schema matio.Schema) bool {
+func (m *Matrix) ByPosition(schema matio.Schema) bool { return byPosition(m.Names, m.Named, schema) }
+
+func byPosition(names []string, named bool, schema matio.Schema) bool {
 	countsFrom := func(prefix string, first int) bool {
-		for j, name := range m.Names {
+		for j, name := range names {
 			if name != prefix+strconv.Itoa(first+j) {
 				return false
 			}
 		}
-		return !slices.Contains(schema.Features(), m.Names[0])
+		return len(names) > 0 && !slices.Contains(schema.Features(), names[0])
 	}
-	return !m.Named || schema.NoHeader || countsFrom("V", 1) || countsFrom("X", 1) || countsFrom("", 0)
+	return !named || schema.NoHeader || countsFrom("V", 1) || countsFrom("X", 1) || countsFrom("", 0)
 }
 
 // ReadMatrixFor reads a file's matrix of the features of schema, in their order.
@@ -82,13 +84,8 @@ func (f *Files) readMatrixFrom(name string, file *os.File, r io.Reader) (*Matrix
 	}
 	defer in.Close()
 	in.silent = true
-	rows, err := in.readWholeGroup()
+	rows, err := in.readOnlyGroup()
 	if err != nil {
-		return nil, err
-	}
-	if _, err := in.Read(); err == nil {
-		return nil, fmt.Errorf("%s holds the matrices of several groups; give a file with one", in.name)
-	} else if !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	schema := in.Schema()
@@ -102,6 +99,20 @@ func (f *Files) readMatrixFrom(name string, file *os.File, r io.Reader) (*Matrix
 		return nil, fmt.Errorf("%s: the matrix is not positive definite; use a shrunk estimate such as tyler's, written with all its digits", in.name)
 	}
 	return m, nil
+}
+
+// readOnlyGroup reads a table that must not have several groups.
+func (in *Input) readOnlyGroup() (*matio.Batch, error) {
+	rows, err := in.readWholeGroup()
+	if err != nil {
+		return nil, err
+	}
+	if _, err := in.Read(); err == nil {
+		return nil, fmt.Errorf("%s holds the matrices of several groups; give a file with one", in.name)
+	} else if !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	return rows, nil
 }
 
 // Symmetric checks that the features of rows are a symmetric matrix, up to the
@@ -130,21 +141,51 @@ func Symmetric(rows *matio.Batch, names []string) (*mat.SymDense, error) {
 	return mat.NewSymDense(p, a.RawMatrix().Data[:p*p]), nil
 }
 
-// MatrixTable starts an output of one matrix for each group of a table with
-// this schema, stacked.
-func (f *Files) MatrixTable(schema matio.Schema) *Table {
-	groups := tabular.GroupColumns(schema)
-	return f.NewTable(matio.Schema{
-		Columns:  append(groups, tabular.Columns(matio.Feature, schema.Features()...)...),
-		NoHeader: schema.NoHeader && len(groups) == 0,
-	})
+// ReadRowsFor reads a small table of rows, such as a vector, with a value for each
+// feature of schema. Columns are matched as those of a matrix are.
+func (f *Files) ReadRowsFor(file string, schema matio.Schema) (*mat.Dense, error) {
+	in, err := f.OpenTable(file, matio.Options{})
+	if err != nil {
+		return nil, err
+	}
+	defer in.Close()
+	in.silent = true
+	own, features := in.Schema(), schema.Features()
+	if !byPosition(own.Features(), !own.NoHeader, schema) {
+		if err := in.Select(features); err != nil {
+			return nil, fmt.Errorf("%w; give one row with a value under each feature's name", err)
+		}
+	}
+	rows, err := in.readOnlyGroup()
+	if err != nil {
+		return nil, err
+	}
+	x := rows.Features
+	if x != nil && x.RawMatrix().Cols == 1 && rows.Len() == len(features) { // A bare vector is often saved as a column.
+		x = mat.DenseCopyOf(x.T())
+	}
+	if x == nil || x.RawMatrix().Cols != len(features) {
+		return nil, fmt.Errorf("%s has %s, and the input %s; give a value for each",
+			file, words.Count(len(own.Features()), "numeric column"), words.Count(len(features), "feature"))
+	}
+	return x, nil
 }
 
-// WriteMatrix appends a matrix, of which both triangles are stored, beside one
-// row of its group's values.
-func (t *Table) WriteMatrix(key []matio.Vector, matrix *mat.SymDense) error {
-	raw := matrix.RawSymmetric()
-	var rows mat.Dense
+// NewKeyedTable starts an output of matrices or vectors of the features of schema,
+// stacked, and told apart by the columns keys.
+func (f *Files) NewKeyedTable(keys []matio.Column, schema matio.Schema) (*Table, error) {
+	columns := slices.Concat(keys, tabular.Columns(matio.Feature, schema.Features()...))
+	return f.NewLiveTable(matio.Schema{Columns: columns, NoHeader: schema.NoHeader && len(keys) == 0}), tabular.CheckNames(columns)
+}
+
+// WriteRows appends rows, each beside the one row of key.
+func (t *Table) WriteRows(key []matio.Vector, rows *mat.Dense) error {
+	return t.Write(&matio.Batch{Features: rows, Carried: tabular.Repeat(key, rows.RawMatrix().Rows)})
+}
+
+// Square returns the rows of a matrix of which both triangles are stored, in the same memory.
+func Square(matrix *mat.SymDense) *mat.Dense {
+	raw, rows := matrix.RawSymmetric(), new(mat.Dense)
 	rows.SetRawMatrix(blas64.General{Rows: raw.N, Cols: raw.N, Stride: raw.Stride, Data: raw.Data})
-	return t.Write(&matio.Batch{Features: &rows, Carried: tabular.Repeat(key, raw.N)})
+	return rows
 }

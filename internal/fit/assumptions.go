@@ -42,11 +42,13 @@ func (u UnitsCheck) Notes(names []string, x *mat.Dense) []diag.Note {
 	for i := range sampled {
 		row := x.RawRowView(i * n / sampled)
 		sample.SetRow(i, row)
-		alreadyUnit = alreadyUnit && math.Abs(floats.Dot(row, row)-1) < 1e-9
+		squares, _ := observedSquares(row)
+		alreadyUnit = alreadyUnit && (math.Abs(squares-1) < 1e-9 || math.IsNaN(row[0]) && squares == 0)
 	}
 	if alreadyUnit { // They come from normalize, which has checked the original rows.
 		return nil
 	}
+	repeatObserved(sample)
 	small, large, ratio := 0, 0, 1.0
 	if !u.Scaled {
 		small, large, ratio = scaleSpread(sample)
@@ -89,6 +91,7 @@ func seriallyCorrelated(x *mat.Dense, opts shrink.Options) bool {
 		sample.SetRow(2*k, x.RawRowView(k*(n/pairs)))
 		sample.SetRow(2*k+1, x.RawRowView(k*(n/pairs)+1))
 	}
+	repeatObserved(sample)
 	if _, err := shrink.Normalize(sample, shrink.Options{Center: opts.Center, Scale: opts.Scale}); err != nil {
 		return false
 	}

@@ -30,6 +30,11 @@ type Estimator struct {
 	// fits run Tyler's iteration (shrink.Rounds) instead of estimate, so set it only
 	// for a form of Tyler's estimator.
 	InPasses bool
+	// TakesGaps means that it can use rows with missing cells, and TakesHalfLife that
+	// it can count old rows less.
+	TakesGaps, TakesHalfLife bool
+	// CrossValidates means that it makes a fit for each of several folds.
+	CrossValidates bool
 
 	estimate estimateFunc
 }
@@ -45,8 +50,18 @@ func (e Estimator) CheckColumns(schema matio.Schema) error {
 type estimateFunc func(x mat.Matrix, spec Spec, opts shrink.Options) (*shrink.Estimate, error)
 
 var estimators = []Estimator{
-	{Name: "tyler", InScore: true, TakesRho: true, Directional: true, InPasses: true, estimate: fromRows(shrink.Tyler)},
-	{Name: "ml", InScore: true, Unshrunk: true, Directional: true, InPasses: true, estimate: fromRows(shrink.Tyler)},
+	{
+		Name: "tyler", InScore: true, TakesRho: true, Directional: true, InPasses: true, TakesGaps: true,
+		estimate: fromRows(shrink.Tyler),
+	},
+	{
+		Name: "nonlinear", InScore: true, Directional: true, TakesGaps: true, TakesHalfLife: true, CrossValidates: true,
+		estimate: fromRows(shrink.Nonlinear),
+	},
+	{
+		Name: "ml", InScore: true, Unshrunk: true, Directional: true, InPasses: true, TakesGaps: true,
+		estimate: fromRows(shrink.Tyler),
+	},
 	{Name: "lw", InScore: true, InCovar: true, estimate: fromRows(shrink.LedoitWolf)},
 	{Name: "oas", InScore: true, InCovar: true, estimate: fromRows(shrink.OAS)},
 	{Name: "sample", InScore: true, InCovar: true, estimate: fromRows(shrink.Sample)},

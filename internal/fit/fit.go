@@ -2,6 +2,7 @@ package fit
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
@@ -60,7 +61,7 @@ func (f *Fitter) progress(done, total int, unit string) {
 // Fit fits the rows. The result refers to them, so they must not change afterward.
 // An estimator that needs _nu divides them in place.
 func (f *Fitter) Fit(spec Spec, rows *Rows) (*Fit, error) {
-	if err := checkMemory(rows); err != nil {
+	if err := f.check(spec, rows); err != nil {
 		return nil, err
 	}
 	fit := &Fit{Spec: spec, Training: rows}
@@ -87,11 +88,20 @@ func (f *Fitter) finish(fit *Fit, err error) (*Fit, error) {
 	return fit, nil
 }
 
-// checkMemory refuses a fit whose square matrices would not fit in memory.
-func checkMemory(rows *Rows) error {
-	side := float64(min(rows.N, rows.P))
-	what := fmt.Sprintf("a fit of %d rows by %d features", rows.N, rows.P)
-	return ram.Need(3*8*side*side, what, "use fewer features (--fields) or rows")
+// check refuses features with no value, and a fit whose matrices would not fit in memory.
+func (f *Fitter) check(spec Spec, rows *Rows) error {
+	gaps, err := f.findGaps(spec, rows)
+	if err != nil {
+		return err
+	}
+	side, matrices := float64(min(rows.N, rows.P)), 3.0
+	what, remedy := fmt.Sprintf("a fit of %d rows by %d features", rows.N, rows.P), "use fewer features (--fields) or rows"
+	if gaps {
+		side, matrices, remedy = float64(rows.P), stateMatrices, "use fewer features (--fields), or --na drop or ffill"
+	} else if spec.Estimator.CrossValidates {
+		matrices = stateMatrices
+	}
+	return ram.Need(matrices*8*side*side, what, remedy)
 }
 
 // A Shrinkage is the ρ that a rule gives for some rows.
@@ -103,7 +113,7 @@ type Shrinkage struct {
 
 // FindRho returns the ρ that the spec's rule gives, and iterates only if the rule needs it.
 func (f *Fitter) FindRho(spec Spec, rows *Rows) (found Shrinkage, err error) {
-	if err := checkMemory(rows); err != nil {
+	if err := f.check(spec, rows); err != nil {
 		return found, err
 	}
 	if rows.Stored() {
@@ -119,6 +129,9 @@ func (f *Fitter) FindRho(spec Spec, rows *Rows) (found Shrinkage, err error) {
 
 // Standardize returns the spec's options, with the centre and the scale of the rows.
 func (f *Fitter) Standardize(spec Spec, rows *Rows) (opts shrink.Options, err error) {
+	if _, err := f.findGaps(spec, rows); err != nil {
+		return opts, err
+	}
 	if rows.Stored() {
 		opts, err = f.standardizeInPasses(spec, rows)
 	} else {
@@ -129,20 +142,25 @@ func (f *Fitter) Standardize(spec Spec, rows *Rows) (opts shrink.Options, err er
 
 // TrainingScores returns the distribution of the training rows' scores, each
 // replaced by what adjust makes of it, unless that is nil. After a fit in passes
-// or over shards the scores are binned, and adjust's row means nothing.
+// or over shards the scores are binned, and adjust's row means nothing. Rows with no
+// cell have no score.
 func (f *Fit) TrainingScores(adjust func(row int, score float64) float64) (*ecdf.Distribution, error) {
 	d := new(ecdf.Distribution)
-	var err error
 	if f.InMemory() {
-		d.Scores, err = f.Scores(f.Training.Batch.Features)
-		defer slices.Sort(d.Scores)
+		scored, err := Score(f.Covariance, f.Training.Batch.Features)
+		if err != nil {
+			return nil, Explain(err)
+		}
+		d.Scores = scored.Scores()
 	} else {
 		d = f.binned.Distribution()
 	}
 	for i := 0; adjust != nil && i < len(d.Scores); i++ {
 		d.Scores[i] = adjust(i, d.Scores[i])
 	}
-	return d, Explain(err)
+	d.Scores = slices.DeleteFunc(d.Scores, math.IsNaN)
+	slices.Sort(d.Scores)
+	return d, nil
 }
 
 // InMemory reports whether all the training rows are in Training.Batch.

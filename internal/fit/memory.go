@@ -38,9 +38,15 @@ func (f *Fitter) fitInMemory(fit *Fit) error {
 	if err := f.estimate(fit, x); err != nil || drop == 0 {
 		return err
 	}
-	scores, err := fit.Scores(x)
+	scored, err := Score(fit.Covariance, x)
 	if err != nil {
 		return err
+	}
+	scores := scored.Scores()
+	for i, score := range scores {
+		if math.IsNaN(score) {
+			scores[i] = 0
+		}
 	}
 	fit.Trimmed = make([]bool, n)
 	for _, i := range order.Largest(scores, drop) {
@@ -52,7 +58,17 @@ func (f *Fitter) fitInMemory(fit *Fit) error {
 			kept = append(kept, x.RawRowView(i)...)
 		}
 	}
-	return f.estimate(fit, mat.NewDense(n-drop, p, kept))
+	if err := f.estimate(fit, mat.NewDense(n-drop, p, kept)); err != nil || fit.HeldOut == nil {
+		return err
+	}
+	heldOut := fit.HeldOut
+	fit.HeldOut = make([]float64, n) // It is indexed by training row, trimmed or not.
+	for i, trimmed := range fit.Trimmed {
+		if !trimmed {
+			fit.HeldOut[i], heldOut = heldOut[0], heldOut[1:]
+		}
+	}
+	return nil
 }
 
 func (f *Fitter) divideByNu(spec Spec, batch *matio.Batch) error {
@@ -79,14 +95,18 @@ func (f *Fitter) rhoInMemory(spec Spec, x *mat.Dense) (Shrinkage, error) {
 	return Shrinkage{Rho: rho, ZeroRows: countZeroRows(x, opts.Center)}, err
 }
 
-// countZeroRows counts the rows that equal center, or zero if that is nil.
+// countZeroRows counts the rows whose observed cells equal center, or zero if that is nil.
 func countZeroRows(x *mat.Dense, center []float64) (count int) {
 	n, p := x.Dims()
 	if center == nil {
 		center = make([]float64, p)
 	}
 	for i := range n {
-		if roundoff.SameRow(x.RawRowView(i), center) {
+		j, row := 0, x.RawRowView(i)
+		for j < p && (math.IsNaN(row[j]) || roundoff.Same(row[j], center[j])) {
+			j++
+		}
+		if j == p {
 			count++
 		}
 	}

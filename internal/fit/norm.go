@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 
@@ -16,10 +17,11 @@ type Norm string
 
 // The norms.
 const (
-	NormTrace Norm = "trace" // trace p
-	NormDet   Norm = "det"   // determinant 1
-	NormCov   Norm = "cov"   // a covariance, in the data's units
-	NormCorr  Norm = "corr"  // a unit diagonal
+	NormTrace    Norm = "trace"    // trace p
+	NormDet      Norm = "det"      // determinant 1
+	NormCov      Norm = "cov"      // a covariance, in the data's units
+	NormVariance Norm = "variance" // the same, at the scale of the rows' mean square
+	NormCorr     Norm = "corr"     // a unit diagonal
 )
 
 // Normalized returns the fit's matrix under a norm, or the inverse of that.
@@ -48,6 +50,12 @@ func (f *Fit) Normalized(norm Norm, inverse bool) (*mat.SymDense, error) {
 			median = scores.NonzeroMedian()
 		}
 		divisor = 1 / f.Variance(median)
+	case NormVariance:
+		variance, err := f.meanSquare()
+		if err != nil {
+			return nil, err
+		}
+		divisor = 1 / variance
 	case NormCorr:
 		for j := range p {
 			if deviations = append(deviations, math.Sqrt(matrix.At(j, j))); deviations[j] == 0 {
@@ -85,11 +93,57 @@ func (f *Fit) Normalized(norm Norm, inverse bool) (*mat.SymDense, error) {
 	return matrix, nil
 }
 
+// meanSquare returns the mean, over the centred and scaled training rows, of a row's
+// mean squared cell. The largest row counts as the second largest, so that one wild
+// row cannot set the scale.
+func (f *Fit) meanSquare() (float64, error) {
+	var rest, largest, second, rows float64
+	y := make([]float64, f.Training.P)
+	err := f.Training.Each(func(_ int, batch *matio.Batch) error {
+		for i := range batch.Len() {
+			if copy(y, batch.Features.RawRowView(i)); f.Options.Center != nil {
+				floats.Sub(y, f.Options.Center)
+			}
+			if f.Options.Scale != nil {
+				floats.Div(y, f.Options.Scale)
+			}
+			if squares, count := observedSquares(y); count > 0 {
+				lesser := min(largest, squares/float64(count))
+				rest, largest, second, rows = rest+lesser, max(largest, squares/float64(count)), max(second, lesser), rows+1
+			}
+		}
+		return nil
+	})
+	if err == nil && second == 0 && largest > 0 {
+		err = errors.New("--norm variance needs two rows that are not zero; give more rows, or use --norm trace")
+	}
+	return (rest + second) / rows, err
+}
+
+// Weights returns w = Σ⁻¹b/(bᵀΣ⁻¹b): of all weights with wᵀb = 1, those under which
+// the sum of the features varies least.
+func (f *Fit) Weights(b []float64) ([]float64, error) {
+	shape, err := f.shapeFor(NormTrace)
+	if err != nil {
+		return nil, Explain(err)
+	}
+	size := floats.Norm(b, math.Inf(1)) // Dividing by it first keeps the products in range.
+	if size == 0 {
+		return nil, errors.New("--weights is 0 for every feature of the fit; give at least one other value")
+	}
+	b = floats.ScaleTo(make([]float64, len(b)), 1/size, b)
+	w, err := shape.Solve(b)
+	if err == nil {
+		floats.Scale(1/floats.Dot(w, b)/size, w)
+	}
+	return w, Explain(err)
+}
+
 // shapeFor returns the fit's covariance. If its scale is so extreme that squares
 // would overflow, and the norm does not depend on its size, the scale is brought near 1.
 func (f *Fit) shapeFor(norm Norm) (*shrink.Covariance, error) {
 	scale := f.Options.Scale
-	if scale == nil || norm == NormCov || 1e-100 < floats.Min(scale) && floats.Max(scale) < 1e100 {
+	if scale == nil || norm == NormCov || norm == NormVariance || 1e-100 < floats.Min(scale) && floats.Max(scale) < 1e100 {
 		return f.Covariance, nil
 	}
 	parts, err := f.Parts()

@@ -32,7 +32,7 @@ func thresholdNotes(fit *Fit) []diag.Note {
 	case seriallyCorrelated(fit.Training.Batch.Features, fit.Options):
 		return note("neighbouring training rows are much alike, so alarms will come more often than --alpha asks; for a log in time order, train with score --series")
 	// A row moves a median by about 1/n of a score, and Gaussian scores spread by about 1/√p.
-	case (spec.Centering == shrink.CenterMedian || spec.Scales()) && 16*p > n*n && p > n:
+	case (spec.Centering == shrink.CenterMedian || spec.Scaling == shrink.ScaleMAD) && 16*p > n*n && p > n:
 		return note("with so few rows for so many features, medians fit the training rows too well, and alarms can come more often than --alpha asks; train on more rows, or use --center spatial and no --scale")
 	}
 	return nil

@@ -142,7 +142,7 @@ func (f *Fitter) standardizeInPasses(spec Spec, rows *Rows) (shrink.Options, err
 		if err != nil {
 			return opts, err
 		}
-		part, err := shrink.Standardize(x, spec.Centering, spec.Scaling, shrink.Options{})
+		part, err := shrink.Standardize(x, spec.Centering, spec.Scaling, shrink.Options{Partial: spec.Partial})
 		if err != nil {
 			return opts, err
 		}

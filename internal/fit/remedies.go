@@ -14,6 +14,7 @@ func Explain(err error) error {
 		remedy string
 	}{
 		{shrink.ErrNoRows, "check the input, and the step before this one"},
+		{shrink.ErrTooFewRows, "give more rows, or use --rho calibrated instead"},
 		{shrink.ErrNotFinite, "the values overflow, so rescale them, or mark the extreme ones missing with --na-values"},
 		{shrink.ErrNoSolution, "use shrinkage, as Tyler's estimator does by default, or give more rows and drop dependent features"},
 		{shrink.ErrNoConvergence, "raise --max-iter, loosen --tol, or give a larger --rho"},

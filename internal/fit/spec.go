@@ -20,6 +20,9 @@ type Spec struct {
 	// Trim is the fraction of the rows, those that score highest under a first
 	// fit, that a second fit leaves out.
 	Trim float64
+	// Partial says that a NaN is a missing cell, and HalfLife is that of shrink.Options.
+	Partial  bool
+	HalfLife float64
 	// Truth is the true covariance, for the oracles.
 	Truth mat.Symmetric
 	// Tol and MaxIter are those of shrink.Options.
@@ -43,8 +46,23 @@ func (s Spec) Check() error {
 		return diag.Usagef("an oracle's true covariance is in the data's own units; drop --scale or --standardize")
 	case s.Estimator.NeedsNu && s.Centers():
 		return diag.Usagef("%s divides rows of zero mean by their _nu; drop --center or --standardize", s.Estimator.Name)
+	case s.Partial && !s.Estimator.TakesGaps:
+		return needsFullRows("the estimator " + s.Estimator.Name)
+	case s.Partial && s.Estimator.TakesRho && s.Rho.NeedsAllRows:
+		return needsFullRows("the " + s.Rho.Name + " rule for rho")
+	case s.Partial && s.centerNeedsRows():
+		return needsFullRows("--center " + string(s.Centering))
 	}
 	return nil
+}
+
+func needsFullRows(choice string) error {
+	return diag.Usagef("%s needs full rows, so it does not go with --na partial; choose another, or use --na drop or ffill", choice)
+}
+
+// centerNeedsRows reports whether the centre cannot be found one column at a time.
+func (s Spec) centerNeedsRows() bool {
+	return s.Centering == shrink.CenterSpatial || s.Centering == shrink.CenterJoint
 }
 
 // NeedsAllRows names the choice, if there is one, that rules out a fit in passes
@@ -57,7 +75,7 @@ func (s Spec) NeedsAllRows() string {
 		return "--trim"
 	case s.Estimator.TakesRho && s.Rho.NeedsAllRows:
 		return "the " + s.Rho.Name + " rule for rho"
-	case s.Centering == shrink.CenterSpatial || s.Centering == shrink.CenterJoint:
+	case s.centerNeedsRows():
 		return "--center " + string(s.Centering)
 	}
 	return ""
@@ -65,7 +83,7 @@ func (s Spec) NeedsAllRows() string {
 
 // Options returns the solver's options, before a centre and a scale are found.
 func (s Spec) Options() shrink.Options {
-	opts := shrink.Options{Rho: s.Rho.rule, Tol: s.Tol, MaxIter: s.MaxIter}
+	opts := shrink.Options{Rho: s.Rho.rule, Tol: s.Tol, MaxIter: s.MaxIter, Partial: s.Partial, HalfLife: s.HalfLife}
 	if s.Estimator.Unshrunk {
 		opts.Rho = shrink.FixedRho(0)
 	} else if s.Rho.NeedsTruth {

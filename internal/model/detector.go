@@ -131,7 +131,7 @@ func (d *Detector) assign(batch *matio.Batch) (present []*stream, models []*Mode
 }
 
 func (d *Detector) judge(s *stream, rows *matio.Batch) (verdict, error) {
-	m, x := s.model, selectColumns(rows.Features, d.places)
+	m, x := s.model, tabular.SelectColumns(rows.Features, d.places)
 	v, err := m.judge(&s.state, x, d.scorer.Explain)
 	if !s.started && m.Series == nil && m.Reference == nil {
 		check := fit.UnitsCheck{Scaled: true, Remedy: "a plain matrix has no centre, so detrend first, or use a model from tyler --standardize --save"}

@@ -23,10 +23,28 @@ type leftOutScores struct {
 // newLeftOutScores may make passes over the training rows.
 func newLeftOutScores(f *fit.Fit) (l leftOutScores, err error) {
 	l.fit = f
-	if weight := centerWeight(f.Spec.Centering); weight != nil && f.Training != nil {
+	switch weight := centerWeight(f.Spec.Centering); {
+	case f.HeldOut != nil || f.Training == nil:
+	case weight != nil:
 		l.ratios, err = recenteredRatios(f, weight)
+	case f.Spec.Partial:
+		l.ratios = make([]float64, f.Training.N)
+		err = eachScored(f, func(first int, rows fit.Scored) {
+			for i, s := range rows.Lengths {
+				l.ratios[first+i] = min(1/(1-leverage(f, s, rows.Observed(i))), 0x1p52)
+			}
+		})
 	}
 	return l, fit.Explain(err)
+}
+
+// leverage returns that of a training row with this score, which counts in the fit by
+// the fraction of it that was observed.
+func leverage(f *fit.Fit, score, observed float64) float64 {
+	if score == 0 {
+		return 0
+	}
+	return observed * (1 - score/f.LeftOut(score))
 }
 
 // of returns the left-out score of the training row with this number and score.
@@ -34,6 +52,8 @@ func (l leftOutScores) of(row int, score float64) float64 {
 	switch {
 	case l.fit.Trimmed != nil && l.fit.Trimmed[row]:
 		return score
+	case l.fit.HeldOut != nil:
+		return l.fit.HeldOut[row]
 	case l.ratios != nil:
 		return min(score*l.ratios[row], math.MaxFloat64)
 	}
@@ -46,8 +66,8 @@ func (l leftOutScores) distribution() (*ecdf.Distribution, error) {
 		return l.fit.TrainingScores(l.of)
 	}
 	var binned ecdf.Histogram
-	err := eachScored(l.fit, func(first int, _ *mat.Dense, scores []float64) {
-		for i, score := range scores {
+	err := eachScored(l.fit, func(first int, rows fit.Scored) {
+		for i, score := range rows.Scores() {
 			binned.Add(l.of(first+i, score), 1)
 		}
 	})
@@ -55,11 +75,11 @@ func (l leftOutScores) distribution() (*ecdf.Distribution, error) {
 }
 
 // eachScored calls do with the training rows in batches, and with their scores.
-func eachScored(f *fit.Fit, do func(first int, x *mat.Dense, scores []float64)) error {
+func eachScored(f *fit.Fit, do func(first int, rows fit.Scored)) error {
 	return f.Training.Each(func(first int, batch *matio.Batch) error {
-		scores, err := f.Scores(batch.Features)
+		rows, err := fit.Score(f.Covariance, batch.Features)
 		if err == nil {
-			do(first, batch.Features, scores)
+			do(first, rows)
 		}
 		return err
 	})
@@ -91,21 +111,21 @@ func centerWeight(centering shrink.Centering) func(y []float64, score float64) f
 //
 //	(1+γ)² / [(1+γt)² − (b + 2γb − γ²(Σbⱼ − b))s − γ²sr].
 func recenteredRatios(f *fit.Fit, weight func(y []float64, score float64) float64) ([]float64, error) {
-	share := func(row int, s float64) (b float64, inFit bool) {
+	share := func(row int, s, observed float64) (b float64, inFit bool) {
 		if s == 0 || f.Trimmed != nil && f.Trimmed[row] {
 			return 0, false
 		}
-		return (1 - s/f.LeftOut(s)) / s, true
+		return leverage(f, s, observed) / s, true
 	}
 	weights, y, u := make([]float64, f.Training.N), make([]float64, f.Training.P), make([]float64, f.Training.P)
 	var allB, allWeights, longest float64
-	err := eachScored(f, func(first int, x *mat.Dense, scores []float64) {
-		for i, s := range scores {
-			b, inFit := share(first+i, s)
+	err := eachScored(f, func(first int, rows fit.Scored) {
+		for i, s := range rows.Lengths {
+			b, inFit := share(first+i, s, rows.Observed(i))
 			if !inFit {
 				continue
 			}
-			floats.SubTo(y, x.RawRowView(i), f.Options.Center)
+			floats.SubTo(y, rows.Filled.RawRowView(i), f.Options.Center)
 			floats.AddScaled(u, b, y)
 			longest = max(longest, floats.Norm(y, math.Inf(1)))
 			if f.Options.Scale != nil {
@@ -120,10 +140,10 @@ func recenteredRatios(f *fit.Fit, weight func(y []float64, score float64) float6
 	}
 
 	r, ratios := offsetScore(f, u, longest), weights // Each ratio takes the place of its weight.
-	return ratios, eachScored(f, func(first int, x *mat.Dense, scores []float64) {
-		for i, t := range productsWith(f, x, scores, u, r) {
-			row, s := first+i, scores[i]
-			b, _ := share(row, s)
+	return ratios, eachScored(f, func(first int, rows fit.Scored) {
+		for i, t := range productsWith(f, rows.Filled, rows.Lengths, u, r) {
+			row, s := first+i, rows.Lengths[i]
+			b, _ := share(row, s, rows.Observed(i))
 			gamma := weights[row] / (allWeights - weights[row])
 			rest := (1+gamma*t)*(1+gamma*t) - (b*(1+2*gamma)-gamma*gamma*(allB-b))*s - gamma*gamma*s*r
 			if ratios[row] = (1 + gamma) * (1 + gamma) / rest; !(ratios[row] > 0 && ratios[row] < 0x1p52) {

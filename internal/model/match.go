@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
@@ -45,22 +43,6 @@ func matchByPosition(schema matio.Schema, models []*Model) error {
 		}
 	}
 	return nil
-}
-
-// selectColumns returns a copy of these columns of x, or x itself for nil.
-func selectColumns(x *mat.Dense, places []int) *mat.Dense {
-	if places == nil {
-		return x
-	}
-	n, _ := x.Dims()
-	selected := mat.NewDense(n, len(places), nil)
-	for i := range n {
-		from, to := x.RawRowView(i), selected.RawRowView(i)
-		for j, place := range places {
-			to[j] = from[place]
-		}
-	}
-	return selected
 }
 
 // MissingGroupError says that the input lacks one of a model's group columns.

@@ -85,8 +85,9 @@ func (m *Model) judge(state *series.State, x *mat.Dense, explain int) (v verdict
 	if m.Series != nil {
 		return m.judgeSeries(state, x, explain)
 	}
-	if v.scores, err = m.Scores(x); err == nil && explain > 0 {
-		v.top, err = m.explain(x, explain)
+	scored, err := fit.Score(m.Covariance, x)
+	if v.scores = scored.Scores(); err == nil && explain > 0 {
+		v.top, err = m.explain(scored.Filled, x, explain)
 	}
 	for i, score := range v.scores {
 		if score == math.MaxFloat64 || score == 0 && underflows(x.RawRowView(i)) {
@@ -100,9 +101,9 @@ func (m *Model) judge(state *series.State, x *mat.Dense, explain int) (v verdict
 // underflows reports whether a row is not zero, but its squares are.
 func underflows(row []float64) bool { return floats.Norm(row, 1) > 0 && floats.Dot(row, row) == 0 }
 
-// explain names, for each row, the k features with the largest terms in its
-// score, largest first and separated by semicolons.
-func (m *Model) explain(x *mat.Dense, k int) ([]string, error) {
+// explain names, for each row of x, the k features with the largest terms in its score,
+// largest first and separated by semicolons. It names none that is missing in original.
+func (m *Model) explain(x, original *mat.Dense, k int) ([]string, error) {
 	n, p := x.Dims()
 	explanations := make([]string, 0, n)
 	step := 1 + 1<<18/p // The terms take as much memory as the rows.
@@ -113,7 +114,13 @@ func (m *Model) explain(x *mat.Dense, k int) ([]string, error) {
 		}
 		for i := range min(step, n-lo) {
 			var names []string
-			for _, j := range order.Largest(terms.RawRowView(i), k) {
+			row, present := terms.RawRowView(i), p
+			for j, cell := range original.RawRowView(lo + i) {
+				if math.IsNaN(cell) {
+					row[j], present = math.Inf(-1), present-1
+				}
+			}
+			for _, j := range order.Largest(row, k)[:min(k, present)] {
 				names = append(names, m.Features[j])
 			}
 			explanations = append(explanations, strings.Join(names, ";"))

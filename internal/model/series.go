@@ -26,7 +26,7 @@ func (m *Model) judgeSeries(state *series.State, x *mat.Dense, explain int) (v v
 		scores, err := m.Scores(y)
 		var top []string
 		if err == nil && explain > 0 {
-			top, err = m.explain(y, explain)
+			top, err = m.explain(y, x.Slice(lo, hi, 0, p).(*mat.Dense), explain)
 		}
 		if err != nil {
 			return v, fit.Explain(err)

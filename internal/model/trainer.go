@@ -165,15 +165,16 @@ func (t *Trainer) train(spec fit.Spec, rows *fit.Rows, anomalous []bool, trial i
 
 // mixedScaleNotes warns if a typical training row scores much lower than other rows.
 func mixedScaleNotes(result *fit.Fit) []diag.Note {
-	typical := 1.0 // A directional estimator gives every row the same leverage, whatever its score.
-	if !result.Spec.Estimator.Directional {
-		scores, err := result.TrainingScores(nil)
+	// A linear directional estimator gives every row the same leverage, whatever its score.
+	ratio := result.LeftOut(1)
+	if !result.Spec.Estimator.Directional || result.HeldOut != nil {
+		own, err := result.TrainingScores(nil)
 		if err != nil {
 			return nil // Scoring the rows fails in the same way, and says so.
 		}
-		typical = scores.NonzeroMedian()
+		leftOut, _ := leftOutScores{fit: result}.distribution()
+		ratio = leftOut.NonzeroMedian() / own.NonzeroMedian()
 	}
-	ratio := result.LeftOut(typical) / typical
 	if !(ratio > 1.5) {
 		return nil
 	}

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -87,4 +89,20 @@ func EachRun(vectors []matio.Vector, n int, do func(key string, lo, hi int) erro
 		}
 	}
 	return nil
+}
+
+// SelectColumns returns a copy of these columns of x, or x itself for nil.
+func SelectColumns(x *mat.Dense, places []int) *mat.Dense {
+	if places == nil {
+		return x
+	}
+	n, _ := x.Dims()
+	selected := mat.NewDense(n, len(places), nil)
+	for i := range n {
+		from, to := x.RawRowView(i), selected.RawRowView(i)
+		for j, place := range places {
+			to[j] = from[place]
+		}
+	}
+	return selected
 }

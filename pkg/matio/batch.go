@@ -13,7 +13,8 @@ import (
 // batch from a Reader, and its rows are all of one group unless
 // [Options].Interleave is set.
 type Batch struct {
-	// Features is nil if the table has none. Those from a Reader are finite.
+	// Features is nil if the table has none. Those from a Reader are finite, but
+	// for NaN under [MissingKeep].
 	Features *mat.Dense
 	// Carried has a vector for each column of [Schema.Carried].
 	Carried []Vector

@@ -41,7 +41,7 @@ func (m *missingCells) enter(group string, interleave bool) {
 // apply fills or drops missing cells, and returns the rows of b that are left, or nil.
 // If gaps is false, b has no NaN.
 func (m *missingCells) apply(b *Batch, gaps bool) (*Batch, error) {
-	if b.Features == nil {
+	if b.Features == nil || m.policy == MissingKeep {
 		return b, nil
 	}
 	if !gaps {

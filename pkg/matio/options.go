@@ -30,6 +30,8 @@ const (
 	// MissingFill repeats the column's last value in the group. Where there is
 	// none yet, the row is left out.
 	MissingFill
+	// MissingKeep leaves the cell in its row, as NaN.
+	MissingKeep
 )
 
 // Options control reading. The zero value recognises everything from the content.

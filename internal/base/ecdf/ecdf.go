@@ -31,8 +31,12 @@ func (d *Distribution) rowsBefore(i int) float64 {
 // Rows returns the size of the sample.
 func (d *Distribution) Rows() float64 { return d.rowsBefore(len(d.Scores)) }
 
-// PValue returns (1 + the number of rows that score at least as much)/(n + 1).
+// PValue returns (1 + the number of rows that score at least as much)/(n + 1),
+// or NaN for NaN.
 func (d *Distribution) PValue(score float64) float64 {
+	if math.IsNaN(score) {
+		return score
+	}
 	smaller, _ := slices.BinarySearch(d.Scores, score)
 	return (1 + d.Rows() - d.rowsBefore(smaller)) / (d.Rows() + 1)
 }
@@ -67,8 +71,11 @@ const (
 	droppedBits   = 52 - 12
 )
 
-// Add counts a score, which must not be negative, count times.
+// Add counts a score, which must not be negative, count times. NaN is no score.
 func (h *Histogram) Add(score, count float64) {
+	if math.IsNaN(score) {
+		return
+	}
 	bin := (math.Float64bits(min(score, 0x1p1023)) + 1<<droppedBits - 1) >> droppedBits
 	octave := h.octaves[bin/binsPerOctave]
 	if octave == nil {

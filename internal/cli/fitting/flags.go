@@ -26,6 +26,7 @@ type Flags struct {
 
 	spec        fit.Spec
 	standardize bool
+	returns     bool
 	truthFile   string
 	memory      ram.Size
 }
@@ -40,7 +41,7 @@ func (f *Flags) Standardization() []cli.Flag {
 	return []cli.Flag{
 		cli.Choice(&f.spec.Centering, "center KIND", "subtract a centre: none, median, mean, spatial or joint",
 			"none", "median", "mean", "spatial", "joint"),
-		cli.Choice(&f.spec.Scaling, "scale KIND", "divide each feature by its spread: none or mad", "none", "mad"),
+		cli.Choice(&f.spec.Scaling, "scale KIND", "divide each feature by its spread: none, mad or rms", "none", "mad", "rms"),
 		cli.Switch(&f.standardize, "standardize", "short for --center median --scale mad"),
 	}
 }
@@ -98,6 +99,29 @@ func (f *Flags) setEstimators(list string) error {
 	return nil
 }
 
+// returnsHalfLife is a quarter of a year of trading days.
+const returnsHalfLife = 63
+
+// NonlinearFlags returns tyler's flags for nonlinear shrinkage.
+func (f *Flags) NonlinearFlags() []cli.Flag {
+	nonlinear := func(string) error { return f.setEstimators("nonlinear") }
+	return []cli.Flag{
+		cli.Func("nonlinear", "shrink each eigenvalue by its own amount: best with factors", nonlinear),
+		cli.Func("returns", fmt.Sprintf("short for --nonlinear --scale rms --half-life %d --norm variance", returnsHalfLife),
+			func(text string) error {
+				f.returns = true
+				return nonlinear(text)
+			}),
+		f.HalfLifeFlag(),
+	}
+}
+
+// HalfLifeFlag returns the flag that makes old rows count less.
+func (f *Flags) HalfLifeFlag() cli.Flag {
+	return cli.Float(&f.spec.HalfLife, "half-life H", "in nonlinear shrinkage, a row H rows older counts half",
+		"above 0", func(x float64) bool { return x > 0 })
+}
+
 // TrimFlag returns the flag for a second fit without the outliers of the first.
 func (f *Flags) TrimFlag() cli.Flag {
 	return cli.Float(&f.spec.Trim, "trim SHARE", "fit again without this share of the highest scorers",
@@ -125,11 +149,22 @@ func SaveFlag(name *string) cli.Flag {
 
 // resolve checks the flags against each other, and returns the spec of the first
 // estimator. The true covariance is still to be read.
-func (f *Flags) resolve() (fit.Spec, error) {
+func (f *Flags) resolve(c *cli.Context) (fit.Spec, error) {
 	spec := f.spec
+	spec.Partial = c.Files.Options.Missing == matio.MissingKeep
 	if f.standardize {
 		spec.Centering = cmp.Or(spec.Centering, shrink.CenterMedian)
 		spec.Scaling = cmp.Or(spec.Scaling, shrink.ScaleMAD)
+	}
+	if f.returns {
+		spec.Scaling, spec.HalfLife = cmp.Or(spec.Scaling, shrink.ScaleRMS), cmp.Or(spec.HalfLife, returnsHalfLife)
+	}
+	if err := cmp.Or(c.Exclusive("rho", "nonlinear"), c.Exclusive("rho", "returns")); err != nil {
+		return spec, fmt.Errorf("%w, since nonlinear shrinkage has no single rho", err)
+	}
+	if spec.HalfLife > 0 && !slices.ContainsFunc(f.Estimators, func(e fit.Estimator) bool { return e.TakesHalfLife }) {
+		return spec, diag.Usagef("--half-life belongs to nonlinear shrinkage; " +
+			"add --nonlinear (in score, --estimator nonlinear), or drop it")
 	}
 	takesRho := func(e fit.Estimator) bool { return e.TakesRho }
 	if spec.Rho.Given() && !slices.ContainsFunc(f.Estimators, takesRho) {

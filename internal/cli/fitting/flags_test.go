@@ -19,7 +19,7 @@ func resolved(t *testing.T, line string) (spec fit.Spec, status int, stderr stri
 		Name:  "probe",
 		Flags: slices.Concat(flags.Solver(), flags.Standardization(), results.Flags(), []cli.Flag{flags.EstimatorsFlag()}),
 		Run: func(c *cli.Context) error {
-			spec, _ = flags.resolve()
+			spec, _ = flags.resolve(c)
 			return results.FitGroups(c, flags)
 		},
 	}, append(strings.Fields("probe "+line), testkit.File(t, "a,b\n1,2\n2,1\n0,0\n-1,1\n3,2\n")), nil, io.Discard, &errs)

@@ -25,7 +25,7 @@ type Job struct {
 
 // Open checks the flags, and opens the command's input, which the caller closes.
 func (f *Flags) Open(c *cli.Context) (*Job, error) {
-	spec, err := f.resolve()
+	spec, err := f.resolve(c)
 	if err != nil {
 		return nil, err
 	}
@@ -38,6 +38,9 @@ func (f *Flags) Open(c *cli.Context) (*Job, error) {
 			in.Close()
 			return nil, err
 		}
+	}
+	if spec.Estimator.CrossValidates && len(f.Estimators) == 1 && fit.RhoColumn(in.Schema()) >= 0 {
+		c.Notef("nonlinear shrinkage does not use _rho; leave the step rho out")
 	}
 	j := &Job{In: in, Many: len(in.GroupColumns()) > 0, context: c}
 	j.Fitter = fit.Fitter{Schema: in.Schema(), Memory: f.memory, Progress: func(done, total int, unit string) {
@@ -53,9 +56,11 @@ func (f *Flags) Open(c *cli.Context) (*Job, error) {
 // kept in a file; see dataset.Input.EachRows.
 func (j *Job) EachGroup(work dataset.GroupWork[*fit.Rows]) error {
 	err := j.In.EachRows(j.Fitter.RowLimit, work)
-	noteZeroRows(j.context, int(j.zeroRows.Load()), int(j.rows.Load()))
+	j.noteAllZeroRows()
 	return err
 }
+
+func (j *Job) noteAllZeroRows() { noteZeroRows(j.context, int(j.zeroRows.Load()), int(j.rows.Load())) }
 
 // Report gives the notes and the summary of a fit.
 func (j *Job) Report(result *fit.Fit) {

@@ -1,21 +1,25 @@
 package fitting
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/doubt"
 	"github.com/tylerkit/tylerkit/internal/base/ram"
 	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/dataset"
 	"github.com/tylerkit/tylerkit/internal/fit"
 	"github.com/tylerkit/tylerkit/internal/model"
+	"github.com/tylerkit/tylerkit/internal/series"
 	"github.com/tylerkit/tylerkit/internal/tabular"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
-// Results write fits as matrices, as saved models, or as both.
+// Results write fits as matrices or weights, as saved models, or as both.
 type Results struct {
 	// Save names the file for the models, if any, and NoMatrix prints nothing.
 	Save     string
@@ -25,6 +29,9 @@ type Results struct {
 
 	norm     fit.Norm
 	inverse  bool
+	weights  string // "ones" or a file
+	rolling  series.Rolling
+	target   []float64 // the b of --weights
 	features []string
 	table    *dataset.Table
 	models   *dataset.ModelFile
@@ -32,12 +39,29 @@ type Results struct {
 
 // Flags returns the flags that choose the matrix.
 func (r *Results) Flags() []cli.Flag {
-	r.norm = fit.NormTrace
+	r.norm, r.rolling.Every = fit.NormTrace, 1
 	return []cli.Flag{
-		cli.Choice(&r.norm, "norm KIND", "trace (= p), det (= 1), cov (the data's units) or corr",
-			"trace", "det", "cov", "corr"),
+		cli.Choice(&r.norm, "norm KIND", "trace (= p), det (= 1), corr, or in the data's units cov or variance",
+			"trace", "det", "cov", "variance", "corr"),
 		cli.Switch(&r.inverse, "inverse", "print the inverse: the precision matrix"),
+		cli.String(&r.weights, "weights FILE", "print the weights of least variance for this row, or for the word ones"),
+		cli.Int(&r.rolling.Size, "window N", "fit the last N rows, again and again, and add _window", 1),
+		cli.Int(&r.rolling.Every, "every K", "with --window, fit every K rows", 1),
 	}
+}
+
+// Check refuses the flags that do not go together.
+func (r *Results) Check(c *cli.Context) error {
+	if c.Given("returns") && !c.Given("norm") {
+		r.norm = fit.NormVariance
+	}
+	switch {
+	case c.Given("every") && !c.Given("window"):
+		return diag.Usagef("--every is the step of a rolling fit; add --window N, or drop it")
+	case r.weights != "" && r.norm == fit.NormCorr:
+		return diag.Usagef("--weights are for the features in their own units, so --norm corr does not go with them; drop it")
+	}
+	return cmp.Or(c.Exclusive("weights", "inverse", "no-matrix"), c.Exclusive("window", "save", "no-matrix", "memory"))
 }
 
 // FitGroups fits each group of the command's input, and writes the results.
@@ -51,9 +75,15 @@ func (r *Results) FitGroups(c *cli.Context, flags *Flags) error {
 	if in.Check(doubt.NewLongFormat(in.Columns())); !r.NoMatrix {
 		in.Check(doubt.NewStaleReturns(in.Columns()))
 	}
+	if r.rolling.Size > 0 || job.Spec.HalfLife > 0 {
+		in.Check(doubt.NewTimeOrder(in.Columns()))
+	}
 	job.Fitter.Thresholds, job.Fitter.KeepScores = r.Save != "", r.norm == fit.NormCov
 	if err := r.start(c, in.Schema()); err != nil {
 		return err
+	}
+	if r.rolling.Size > 0 {
+		return r.fitWindows(job)
 	}
 	if err := job.EachGroup(func(rows *fit.Rows) (write func() error, err error) {
 		spec := job.Spec
@@ -84,22 +114,60 @@ func (r *Results) start(c *cli.Context, schema matio.Schema) (err error) {
 	if r.inverse {
 		copies = 4
 	}
-	r.table = c.Files.MatrixTable(schema)
+	keys := tabular.GroupColumns(schema)
+	if r.rolling.Size > 0 {
+		keys = slices.Concat(tabular.Columns(matio.Carried, "_window"), keys)
+	}
+	if r.table, err = c.Files.NewKeyedTable(keys, schema); err != nil {
+		return err
+	}
+	if r.weights != "" {
+		return r.readTarget(c, schema)
+	}
 	return ram.Need(copies*8*p*p, fmt.Sprintf("printing the %.0f×%.0[1]f matrix", p), r.TooWide)
+}
+
+func (r *Results) readTarget(c *cli.Context, schema matio.Schema) error {
+	if r.weights == "ones" {
+		r.target = slices.Repeat([]float64{1}, len(r.features))
+		return nil
+	}
+	rows, err := c.Files.ReadRowsFor(r.weights, schema)
+	if err != nil {
+		return err
+	}
+	if n, _ := rows.Dims(); n != 1 {
+		return fmt.Errorf("%s has %d rows, and --weights takes one, under the features' names; leave the others out", r.weights, n)
+	}
+	r.target = rows.RawRowView(0)
+	return nil
+}
+
+// values returns what is printed of a fit: its matrix, or one row of weights for a target.
+func (r *Results) values(result *fit.Fit, target []float64) (*mat.Dense, error) {
+	if target != nil {
+		w, err := result.Weights(target)
+		return mat.NewDense(1, len(target), w), err
+	}
+	matrix, err := result.Normalized(r.norm, r.inverse)
+	if err != nil {
+		return nil, err
+	}
+	return dataset.Square(matrix), nil
 }
 
 // prepare computes a fit's model and matrix, and returns the function that writes
 // them. key is one row of the group columns.
 func (r *Results) prepare(result *fit.Fit, key []matio.Vector) (write func() error, err error) {
 	fitted, err := model.New(result, r.features, r.models != nil)
-	var matrix *mat.SymDense
+	var values *mat.Dense
 	if err == nil && !r.NoMatrix {
-		matrix, err = result.Normalized(r.norm, r.inverse)
+		values, err = r.values(result, r.target)
 	}
 	return func() error {
 		if err := r.models.Add(fitted, key); err != nil || r.NoMatrix {
 			return err
 		}
-		return r.table.WriteMatrix(key, matrix)
+		return r.table.WriteRows(key, values)
 	}, err
 }

@@ -50,7 +50,7 @@ func (s *Shards) Flags() []cli.Flag {
 }
 
 // Check refuses the flags that do not go with these steps, or without them.
-func (s *Shards) Check(c *cli.Context, flags *Flags) error {
+func (s *Shards) Check(c *cli.Context, flags *Flags, results *Results) error {
 	if !c.Given("shard") && !c.Given("merge") {
 		if c.Given("state") || c.Given("next") || c.Given("units") {
 			return diag.Usagef("--state, --next and --units belong to a fit over shards; add --shard or --merge, or drop them")
@@ -62,10 +62,19 @@ func (s *Shards) Check(c *cli.Context, flags *Flags) error {
 			return diag.Usagef("--%s needs all rows in one place, so a fit over shards cannot use it; %s", name, unitsRemedy)
 		}
 	}
+	if c.Files.Options.Missing == matio.MissingKeep {
+		return diag.Usagef("a fit over shards cannot use --na partial; use --na drop or ffill, or fit on one machine")
+	}
 	spec := flags.spec
 	spec.Estimator = flags.Estimators[0]
 	if choice := spec.NeedsAllRows(); choice != "" {
 		return diag.Usagef("%s needs all rows in one place, so a fit over shards cannot use it; drop it, or fit on one machine", choice)
+	}
+	if results.norm == fit.NormVariance {
+		return diag.Usagef("--norm variance needs all rows in one place, so a fit over shards cannot use it; use --norm cov")
+	}
+	if err := c.Exclusive("window", "shard", "merge"); err != nil {
+		return err
 	}
 	if c.Given("merge") && (s.next == "" || c.Files.Inputs[0] != "-") {
 		return diag.Usagef("--merge takes no input file, and needs --next FILE for the state of the next round")
@@ -216,7 +225,7 @@ func (s *Shards) startRound(c *cli.Context, flags *Flags, first *shard.Sum) (*sh
 	if err != nil {
 		return nil, err
 	}
-	spec, err := flags.resolve()
+	spec, err := flags.resolve(c)
 	if err == nil {
 		spec, err = flags.withTruth(c, spec, first.Schema())
 	}
