@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Callable, Dict, List, Optional
 
@@ -98,10 +99,14 @@ def text() -> None:
             ratio(theirs / ours))
 
 
-def our_rate(benchmark: str, kernel: Optional[str]) -> float:
+def our_figure(benchmark: str, unit: str, kernel: Optional[str]) -> float:
     words = ["./linalg.test", "-test.run", "^$", "-test.bench", f"^Benchmark{benchmark}$", "-test.benchtime", "0.5s"]
     report = subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True, env=environment(kernel)).stdout
-    return float(re.findall(r"([\d.]+) GFLOP/s", report)[0])
+    return float(re.findall(rf"([\d.]+) {unit}", report)[0])
+
+
+def our_rate(benchmark: str, kernel: Optional[str]) -> float:
+    return our_figure(benchmark, "GFLOP/s", kernel)
 
 
 def kernels() -> None:
@@ -120,6 +125,17 @@ def kernels() -> None:
         row({"Syrk": "SYRK", "Solve": "triangular solve"}[name], f"{theirs:.0f}", f"{ours:.0f}",
             ratio(ours / theirs),
             *(f"{our_rate(name, tier):.3g}" for tier in SLOWER_TIERS))
+    eigensolver()
+
+
+def eigensolver() -> None:
+    heading("Eigenvalues and vectors", "`numpy.linalg.eigh`", "tylerkit", "Speed-up")
+    for size in (100, 500, 1000):
+        x = np.random.default_rng(1).standard_normal((2 * size, size))
+        peer = partial(np.linalg.eigh, x.T @ x)
+        turns = [(medians([peer], 5)[0], our_figure(f"Eigen$/^{size}", "ns/op", None) / 1e9) for _ in range(3)]
+        theirs, ours = np.median(turns, axis=0)
+        row(f"size {size:,}", duration(theirs), duration(ours), ratio(theirs / ours))
 
 
 def memory() -> None:
