@@ -5,12 +5,17 @@ import (
 	"io"
 
 	"github.com/tylerkit/tylerkit/internal/base/doubt"
+	"github.com/tylerkit/tylerkit/internal/base/formats"
 	"github.com/tylerkit/tylerkit/internal/tabular"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
 // Columns describes the input to the checks of package doubt.
-func (in *Input) Columns() doubt.Table { return tabular.DoubtTable(in.Schema()) }
+func (in *Input) Columns() doubt.Table {
+	table := tabular.DoubtTable(in.Schema())
+	table.Binary = formats.IsBinary(in.Format())
+	return table
+}
 
 // Check has these checks watch all rows that are read from now on, and shows their notes.
 func (in *Input) Check(checks ...doubt.Check) { in.checks = append(in.checks, checks...) }

@@ -12,21 +12,30 @@ import (
 )
 
 // Codes looks for numbers that stand for a missing value, such as -999. A code is one
-// of its column's extreme values, so only those are counted, but in every row.
+// of its column's extreme values, so only those are counted.
 type Codes struct {
 	names []string
 	// A value strictly between floor and ceiling is not extreme, which settles nearly all cells.
 	floor, ceiling  []float64
 	lowest, highest []extremes // highest holds negated values
-	rows, nextNote  int
+	sampler         sampler
+	rows            int // that were looked at
+	nextNote        int
 	noted           []float64
 }
 
 // NewCodes returns the check for a table.
 func NewCodes(t Table) *Codes {
 	p := min(len(t.Features), mostFeatures)
+	rows := sampler{dense: math.MaxInt}
+	if t.Binary {
+		// The stride is a prime, so that it keeps in step with no usual period of the data.
+		const denseCells, fewestDenseRows, stride = 500_000, 1000, 61
+		rows = sampler{dense: max(fewestDenseRows, denseCells/max(p, 1)), thinning: 1, mostSkipped: stride - 1}
+	}
 	return &Codes{
-		names: t.Features[:p], lowest: make([]extremes, p), highest: make([]extremes, p), nextNote: rowsBeforeNote,
+		names: t.Features[:p], sampler: rows, nextNote: rowsBeforeNote,
+		lowest: make([]extremes, p), highest: make([]extremes, p),
 		floor: slices.Repeat([]float64{math.Inf(1)}, p), ceiling: slices.Repeat([]float64{math.Inf(-1)}, p),
 	}
 }
@@ -60,7 +69,8 @@ func (e *extremes) add(x float64) float64 {
 
 // Watch implements Check.
 func (c *Codes) Watch(b Batch) {
-	for i := range b.len() {
+	c.sampler.each(b.len(), func(i, _ int) {
+		c.rows++
 		row := b.Features.RawRowView(i)[:len(c.names)]
 		for j := nextExtreme(row, c.floor, c.ceiling, 0); j < len(row); j = nextExtreme(row, c.floor, c.ceiling, j+1) {
 			if row[j] <= c.floor[j] {
@@ -70,8 +80,7 @@ func (c *Codes) Watch(b Batch) {
 				c.ceiling[j] = -c.highest[j].add(-row[j])
 			}
 		}
-	}
-	c.rows += b.len()
+	})
 }
 
 // nextExtreme returns the first place from j on whose value reaches a bound, or len(row).
@@ -87,10 +96,10 @@ func nextExtreme(row, floor, ceiling []float64, j int) int {
 
 // Notes implements Check. A long table is judged each time that its length has doubled.
 func (c *Codes) Notes(final bool) []diag.Note {
-	if !final && c.rows < c.nextNote {
+	if !final && c.sampler.seen < c.nextNote {
 		return nil
 	}
-	c.nextNote = 2 * c.rows
+	c.nextNote = 2 * c.sampler.seen
 	var columns, spellings []string
 	known, cells := len(c.noted), 0
 	for j, name := range c.names {
@@ -111,9 +120,13 @@ func (c *Codes) Notes(final bool) []diag.Note {
 	if columns == nil {
 		return nil
 	}
+	count := words.Count(cells, "cell")
+	if c.rows < c.sampler.seen || !final {
+		count = "at least " + count
+	}
 	return []diag.Note{{Text: fmt.Sprintf("%s, far from the other values, is in %s of %s; "+
 		"if it stands for a missing value, add --na-values=%s with --na drop or --na ffill",
-		words.Or(spellings), words.Count(cells, "cell"), words.List(columns), strings.Join(spellings, ","))}}
+		words.Or(spellings), count, words.List(columns), strings.Join(spellings, ","))}}
 }
 
 // spell writes x exactly, and as a user would.

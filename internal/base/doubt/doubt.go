@@ -4,6 +4,8 @@
 package doubt
 
 import (
+	"cmp"
+	"math"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
@@ -24,6 +26,8 @@ type Check interface {
 type Table struct {
 	Features []string
 	Carried  []Column
+	// Binary says that the cells need no parsing, so that a look at each would slow the command.
+	Binary bool
 }
 
 // A Column is a carried column.
@@ -84,7 +88,9 @@ const (
 // that their number grows with the logarithm of its length. Batches do not affect it.
 type sampler struct {
 	// The first dense rows are all picked. From there on, row i is followed by row i + 1 + i/thinning.
-	dense, thinning  int
+	dense, thinning int
+	// mostSkipped, if set, bounds the rows between two picks.
+	mostSkipped      int
 	seen, last, next int
 }
 
@@ -93,7 +99,7 @@ func (s *sampler) each(n int, do func(row, distance int)) {
 	for s.next < s.seen+n {
 		do(s.next-s.seen, max(1, s.next-s.last))
 		if s.last, s.next = s.next, s.next+1; s.next >= s.dense {
-			s.next += s.last / s.thinning
+			s.next += min(s.last/s.thinning, cmp.Or(s.mostSkipped, math.MaxInt))
 		}
 	}
 	s.seen += n

@@ -101,6 +101,22 @@ func TestCodesAreFoundAnywhere(t *testing.T) {
 	wantNote(t, NewCodes, "in 1 cell of a", listed("=a", "1|2|-9999|3"))
 }
 
+func TestCodesDeepInALargeTable(t *testing.T) {
+	const n = 300_000
+	binary := func(t Table) *Codes { t.Binary = true; return NewCodes(t) }
+	withCode := func(where func(i int) bool) column {
+		return made("=a", n, func(i int) any {
+			if where(i) {
+				return -999
+			}
+			return i % 1000
+		})
+	}
+	wantNote(t, NewCodes, "in 2 cells of a", withCode(func(i int) bool { return i == n-9 || i == n-5 }))
+	wantNote(t, binary, "in at least 2 cells of a", withCode(func(i int) bool { return i >= n-122 }))
+	wantNote(t, binary, "--na-values=-999 ", withCode(func(i int) bool { return i > n/2 && i%60 == 7 }))
+}
+
 func TestOrdinaryExtremesAreNoCodes(t *testing.T) {
 	for _, cells := range []string{
 		"0|65535|0|65535|65535|0", "0|0|0|0|0|0|0|12.1|12.2|11.9|12|12.3", "99.99|99.99|95|96|97|94|93",
@@ -226,6 +242,7 @@ func BenchmarkChecks(b *testing.B) {
 	for name, run := range map[string]func(){
 		"sum of the cells": func() { mat.Sum(x) },
 		"codes":            func() { NewCodes(table).Watch(batch) },
+		"codes, binary":    func() { NewCodes(Table{Features: table.Features, Binary: true}).Watch(batch) },
 		"stale":            func() { NewStalePrices(table).Watch(batch) },
 		"time order":       func() { NewTimeOrder(table).Watch(batch) },
 		"roles":            func() { NewRoles(table).Watch(batch) },
