@@ -6,7 +6,6 @@ import (
 	"io"
 	"runtime"
 	"slices"
-	"strings"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/formats"
@@ -30,6 +29,7 @@ type encoder struct {
 	columns           []table.Column
 	header            []byte // until it is written
 	atHeaderlessStart bool   // there is no header, and no row yet
+	hasRows           bool
 	forcesQuotes      [256]bool
 	pieces            [][]byte
 	formula           *diag.Note // on the first one written
@@ -43,15 +43,12 @@ func NewEncoder(w io.Writer, format formats.Format, schema table.Schema) table.E
 	}
 	e := &encoder{w: w, separator: separator, columns: schema.Columns}
 	e.pieces = make([][]byte, piecesPerWorker*runtime.GOMAXPROCS(0))
-	// Other separators are quoted too, so that the real one is recognised. Many readers of TSV
-	// know no quotes, and there a tab beside a number is evidence enough.
-	special := "\"\r\n\t" + otherSeparators
-	if format == formats.TSV && len(e.columns) > 1 &&
-		slices.ContainsFunc(e.columns, func(c table.Column) bool { return c.IsFeature }) {
-		special = strings.TrimSuffix(special, otherSeparators)
-	}
-	for _, char := range []byte(special) {
+	// Other separators are quoted too, so that the real one is recognised.
+	for _, char := range []byte("\"\r\n\t" + otherSeparators) {
 		e.forcesQuotes[char] = true
+	}
+	if slices.ContainsFunc(e.columns, func(c table.Column) bool { return c.IsFeature }) {
+		e.relyOnNumbers()
 	}
 	if e.atHeaderlessStart = schema.NoHeader; e.atHeaderlessStart {
 		return e
@@ -72,6 +69,20 @@ func NewEncoder(w io.Writer, format formats.Format, schema table.Schema) table.E
 	}
 	e.header = e.protectEmptyRow(append(e.header, '\n'), 0)
 	return e
+}
+
+// relyOnNumbers stops quoting other separators in TSV that is known to hold a number. Many readers
+// of TSV know no quotes, and a tab beside a number is evidence enough of the real separator.
+func (e *encoder) relyOnNumbers() {
+	if e.separator == '\t' && len(e.columns) > 1 {
+		for _, char := range []byte(otherSeparators) {
+			e.forcesQuotes[char] = false
+		}
+	}
+}
+
+func startsWithNumber(cells table.Cells) bool {
+	return celltext.MissingValues{}.KindOf(cells.AppendText(nil, 0)) == celltext.Number
 }
 
 // isAmbiguousName reports whether a bare name would be trimmed, or be taken for data
@@ -153,6 +164,12 @@ func quoteFrom(text []byte, start int) []byte {
 }
 
 func (e *encoder) Write(b *table.Batch) error {
+	if !e.hasRows && b.Len() > 0 {
+		// Results such as scores are numbers, though they are carried.
+		if e.hasRows = true; slices.ContainsFunc(b.Carried, startsWithNumber) {
+			e.relyOnNumbers()
+		}
+	}
 	rows := max(1, cellsPerPiece/len(e.columns))
 	for start := 0; start < b.Len(); start += rows * len(e.pieces) {
 		count := min(len(e.pieces), (b.Len()-start+rows-1)/rows)
