@@ -205,7 +205,7 @@ func TestVectors(t *testing.T) {
 func TestNotesHaveKinds(t *testing.T) {
 	for text, want := range map[string]diag.Kind{
 		"n,a\n1,.5\n2,.1\n3,.7\n4,.2\n5,.9\n6,.3\n": diag.ColumnRole,
-		"w,a\n5 kg,1.5\n6 kg,2\n":                   diag.ColumnRole,
+		"w,a\n5 kg,1.5\n6 kg,2\n":                   "",
 		"--keep,--keep\n1.5,2\n":                    "",
 	} {
 		reader, err := matio.NewReader(strings.NewReader(text), matio.Options{Name: "t.csv"})

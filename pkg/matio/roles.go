@@ -63,7 +63,7 @@ func newLayout(fields []table.Field, noHeader bool, opts Options) (*layout, erro
 		i := l.guessed[k]
 		text := fmt.Sprintf("column %s is carried as text, since %s; "+
 			"correct it if it is a feature, or confirm with --keep", l.names[i], fields[i].Doubt)
-		l.notes = append(l.notes, diag.Note{Kind: diag.ColumnRole, Text: text})
+		l.notes = append(l.notes, diag.Note{Text: text})
 	}
 	return l, nil
 }

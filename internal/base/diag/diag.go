@@ -19,8 +19,8 @@ const (
 	LabelColumn Kind = "label column"
 	// GroupColumn is an error about a column that --by names.
 	GroupColumn Kind = "group column"
-	// ColumnRole is a note that a feature looks like a counter or a label. That
-	// would spoil a fit, but not a chart.
+	// ColumnRole is a note that a feature looks like a counter, a label or a time.
+	// That would spoil a fit, but not a chart.
 	ColumnRole Kind = "column role"
 )
 

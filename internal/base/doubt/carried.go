@@ -68,9 +68,7 @@ func (c *carriedByName) notes() []diag.Note {
 	if names == nil {
 		return nil
 	}
-	note := diag.Notef("the numbers in %s look like a feature's, and %s gives the time, but such a name is carried; "+
-		"rename the column or list it in --fields, or confirm with --keep %s",
-		words.List(names), c.source.name, names[0])
-	note.Kind = diag.ColumnRole
-	return []diag.Note{note}
+	return []diag.Note{diag.Notef("the numbers in %s look like a feature's, and %s gives the time, "+
+		"but such a name is carried; rename the column or list it in --fields, or confirm with --keep %s",
+		words.List(names), c.source.name, names[0])}
 }

@@ -122,11 +122,16 @@ func (c *course) finding(name string) string {
 		return counterFinding
 	case c.looksLikeDates(name):
 		return "there seem to be dates in "
-	case enough && (c.isSteady(1.01) || c.values >= manyRows && c.isSteady(2) ||
+	case c.isLabVIEWTime(name) || enough && (c.isSteady(1.01) || c.values >= manyRows && c.isSteady(2) ||
 		c.falls == 0 && hasWord(name, timeWords)):
 		return "there is a steady rise, as of a time, in "
 	}
 	return ""
+}
+
+// isLabVIEWTime reports whether a column has the name that LabVIEW gives to times, and rises.
+func (c *course) isLabVIEWTime(name string) bool {
+	return strings.HasPrefix(name, "X_Value") && c.rises > 1 && c.falls == 0
 }
 
 // looksLikeDates asks for more evidence the more easily a measurement could have the same form.
@@ -150,7 +155,7 @@ func (c *course) looksLikeDates(name string) bool {
 	return c.form == monthNumber || longestStep < c.low/500 // For a Unix time that is over a month.
 }
 
-// Notes implements Check. A square table is taken for a matrix, unless it holds dates.
+// Notes implements Check. A square table is taken for a matrix, unless it holds times.
 func (r *Roles) Notes(final bool) []diag.Note {
 	if r.done || !final && r.rows < rowsBeforeNote {
 		return nil
@@ -162,7 +167,7 @@ func (r *Roles) Notes(final bool) []diag.Note {
 		name := r.names[c.feature]
 		finding := c.finding(name)
 		switch {
-		case finding == "" || r.rows == len(r.names) && c.form < monthNumber:
+		case finding == "" || r.rows == len(r.names) && c.form < monthNumber && !c.isLabVIEWTime(name):
 			continue
 		case columns[finding] != nil:
 		case finding == counterFinding:

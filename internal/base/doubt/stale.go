@@ -153,5 +153,6 @@ func MostlyFilled(names []string, filled []int, rows int) []diag.Note {
 		return nil
 	}
 	return []diag.Note{diag.Notef("--na ffill made up %.0f%% or more of %s, "+
-		"which then seems to change less than it does; leave it out with --fields, or use --na drop", 100*staleShare, words.List(stale))}
+		"which then seems to change less than it does; leave it out with --fields, or use --na drop",
+		100*staleShare, words.List(stale))}
 }

@@ -53,18 +53,22 @@ const (
 
 func TestLabVIEW(t *testing.T) {
 	const names, rows = "X_Value V1 V2 <Comment>", " 0 1.5 2.5| 0.1 1.7 2.1| 0.2 1.1 2.2"
+	const note = "as of a time, in X_Value"
 	whole := labviewFile + labviewSegment + labviewTable
 	swap := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(whole) }
 	matiotest.Check(t, []matiotest.Case{
-		{Name: "bare", Text: labviewTable, Names: names, Rows: rows},
-		{Name: "one block", Text: labviewFile + labviewTable, Names: names, Rows: rows},
-		{Name: "two blocks", Text: whole, Names: names, Rows: rows},
-		{Name: "CRLF", Text: swap("\n", "\r\n"), Names: names, Rows: rows},
-		{Name: "commas", Text: swap("\t", ","), Names: names, Rows: rows},
-		{Name: "decimal commas", Text: swap(".", ","), Names: names, Rows: rows},
-		{Name: "trailing tabs", Text: swap("00\n", "00\t\n"), Names: names, Rows: rows},
-		{Name: "no last line end", Text: strings.TrimSuffix(whole, "\n"), Names: names, Rows: rows},
-		{Name: "one comment", Text: swap("2.500\n", "2.500\tvalve open\n"), Names: names, Rows: "valve open" + rows},
+		{Name: "bare", Text: labviewTable, Names: names, Rows: rows, Note: note},
+		{Name: "one block", Text: labviewFile + labviewTable, Names: names, Rows: rows, Note: note},
+		{Name: "two blocks", Text: whole, Names: names, Rows: rows, Note: note},
+		{Name: "CRLF", Text: swap("\n", "\r\n"), Names: names, Rows: rows, Note: note},
+		{Name: "commas", Text: swap("\t", ","), Names: names, Rows: rows, Note: note},
+		{Name: "decimal commas", Text: swap(".", ","), Names: names, Rows: rows, Note: note},
+		{Name: "trailing tabs", Text: swap("00\n", "00\t\n"), Names: names, Rows: rows, Note: note},
+		{Name: "no last line end", Text: strings.TrimSuffix(whole, "\n"), Names: names, Rows: rows, Note: note},
+		{
+			Name: "one comment", Text: swap("2.500\n", "2.500\tvalve open\n"),
+			Names: names, Rows: "valve open" + rows, Note: note,
+		},
 		{
 			Name: "no X", Text: swap("\n0.0\t", "\n\t", "\n0.100\t", "\n\t", "\n0.200\t", "\n\t"),
 			Names: "<X_Value> V1 V2 <Comment>", Rows: "  1.5 2.5|  1.7 2.1|  1.1 2.2",
