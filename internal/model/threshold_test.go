@@ -105,3 +105,44 @@ func TestTheLeastAlpha(t *testing.T) {
 		t.Error("the least alpha for 4 rows is not 1/5")
 	}
 }
+
+func TestFalseAlarmsUnderNonlinearShrinkage(t *testing.T) {
+	nonlinear := fit.EstimatorNamed("nonlinear")
+	for _, size := range [][2]int{{59, 100}, {199, 50}} {
+		checkFalseAlarms(t, "nonlinear", fit.Spec{Estimator: nonlinear}, size[0], size[1], 0)
+		checkFalseAlarms(t, "nonlinear", fit.Spec{Estimator: nonlinear}, size[0], size[1], 3)
+		checkFalseAlarms(t, "nonlinear, centred", fit.Spec{Estimator: nonlinear, Centering: shrink.CenterMean}, size[0], size[1], 0)
+	}
+}
+
+func TestGapsRaiseFalseAlarmsLessThanTwofold(t *testing.T) {
+	const fits, fresh, alpha = 20, 400, 0.05
+	for _, name := range []string{"tyler", "nonlinear"} {
+		for _, missing := range []float64{0.05, 0.2} {
+			random, alarms := rand.New(rand.NewPCG(1, 2)), 0
+			draw := func(n int) *mat.Dense {
+				x := testkit.HeavyTailed(random, n, 50, 0)
+				x.Apply(func(_, _ int, v float64) float64 {
+					if random.Float64() < missing {
+						return math.NaN()
+					}
+					return v
+				}, x)
+				return x
+			}
+			for range fits {
+				model := mustFit(t, fit.Spec{Estimator: fit.EstimatorNamed(name), Partial: true}, draw(150))
+				v, _ := model.judge(nil, draw(fresh), 0)
+				for _, score := range v.scores {
+					if model.Reference.PValue(score) <= alpha {
+						alarms++
+					}
+				}
+			}
+			rate := float64(alarms) / (fits * fresh)
+			if t.Logf("%s, %g missing: %.1f%%", name, missing, 100*rate); rate < 0.035 || rate > 2*alpha {
+				t.Errorf("%s, %g missing: the rate is %.3f", name, missing, rate)
+			}
+		}
+	}
+}

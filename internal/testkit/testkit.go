@@ -12,6 +12,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"testing"
 )
 
@@ -52,4 +53,17 @@ func Missing(t testing.TB, what string) {
 		t.Fatalf("needs %s, which is missing", what)
 	}
 	t.Skipf("skipped: needs %s, which is missing", what)
+}
+
+// Python returns the path of a Python that has these modules: the one that
+// TYLERKIT_PYTHON names, or else the first on the PATH or the system's own.
+func Python(t testing.TB, modules ...string) string {
+	t.Helper()
+	for _, name := range []string{os.Getenv("TYLERKIT_PYTHON"), "python3", "/usr/bin/python3"} {
+		if path, err := exec.LookPath(name); err == nil && exec.Command(path, "-c", "import "+strings.Join(modules, ",")).Run() == nil {
+			return path
+		}
+	}
+	Missing(t, "Python with "+strings.Join(modules, ", "))
+	return ""
 }

@@ -3,6 +3,7 @@ package shrink_test
 import (
 	"fmt"
 	"log"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -89,4 +90,28 @@ func ExampleRounds() {
 	}
 	fmt.Printf("%.4f\n", estimate.Matrix().At(0, 1))
 	// Output: 0.3828
+}
+
+func ExampleNonlinear() {
+	estimate, err := shrink.Nonlinear(fiveRows(), shrink.Options{HalfLife: 20})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.4f\n", mat.Formatted(estimate.Matrix()))
+	// Output:
+	// ⎡1.0008  0.5344⎤
+	// ⎣0.5344  0.9992⎦
+}
+
+func ExampleCovariance_Impute() {
+	row := mat.NewDense(1, 2, []float64{2, math.NaN()})
+	observed, err := shrink.NewCovariance(mat.NewSymDense(2, []float64{1, 0.8, 0.8, 1})).Impute(row)
+	fmt.Printf("%.2f %v %v\n", row.RawRowView(0), observed, err)
+	// Output: [2.00 1.60] [0.5] <nil>
+}
+
+func ExampleCovariance_Solve() {
+	w, err := shrink.NewCovariance(mat.NewSymDense(2, []float64{4, 0, 0, 1})).Solve([]float64{1, 1})
+	fmt.Println(w, err)
+	// Output: [0.25 1] <nil>
 }
