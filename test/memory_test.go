@@ -88,6 +88,10 @@ func TestPeakMemory(t *testing.T) {
 	s.wantPeak(300, `$MEASURE tyler -j2 wide.arrow --save m --no-matrix`)
 	s.wantPeak(300, `$MEASURE score -j2 wide.arrow --model m -o scores.csv`)
 
+	for _, rows := range []string{"300000", "3000000"} {
+		s.wantPeak(100, `simulate -n `+rows+` -p 20 --to arrow | $MEASURE tyler --returns --window 252 --every 2000 -j2 > /dev/null`)
+	}
+
 	s.run(`simulate -p 50 | tyler --no-matrix --save narrow`)
 	for _, stage := range []string{"normalize", "detrend", "detrend --method median --causal", "score --model narrow"} {
 		s.wantPeak(100, `simulate -n 500000 -p 50 --to arrow | $MEASURE `+stage+` -j2 > /dev/null`)

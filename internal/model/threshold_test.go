@@ -35,9 +35,16 @@ func mustFit(t testing.TB, spec fit.Spec, x *mat.Dense, names ...string) *Model 
 
 var tyler, ledoitWolf, sample = fit.EstimatorNamed("tyler"), fit.EstimatorNamed("lw"), fit.EstimatorNamed("sample")
 
-// checkFalseAlarms measures the mean rate at alpha 0.05 over many fits.
 func checkFalseAlarms(t *testing.T, name string, spec fit.Spec, n, p int, df float64) {
-	const fits, fresh, alpha = 80, 400, 0.05
+	t.Helper()
+	if rate := falseAlarms(t, 80, name, spec, n, p, df); rate < 0.035 || rate > 0.065 {
+		t.Errorf("%s, %d×%d, df %g: the rate is %.3f", name, n, p, df, rate)
+	}
+}
+
+// falseAlarms measures the mean rate at alpha 0.05 over many fits.
+func falseAlarms(t *testing.T, fits int, name string, spec fit.Spec, n, p int, df float64) float64 {
+	const fresh, alpha = 400, 0.05
 	random, alarms := rand.New(rand.NewPCG(1, 2)), 0
 	for range fits {
 		model := mustFit(t, spec, testkit.HeavyTailed(random, n, p, df))
@@ -48,10 +55,9 @@ func checkFalseAlarms(t *testing.T, name string, spec fit.Spec, n, p int, df flo
 			}
 		}
 	}
-	rate := float64(alarms) / (fits * fresh)
-	if t.Logf("%s, %d×%d, df %g: %.1f%%", name, n, p, df, 100*rate); rate < 0.035 || rate > 0.065 {
-		t.Errorf("%s, %d×%d, df %g: the rate is %.3f", name, n, p, df, rate)
-	}
+	rate := float64(alarms) / float64(fits*fresh)
+	t.Logf("%s, %d×%d, df %g: %.1f%%", name, n, p, df, 100*rate)
+	return rate
 }
 
 func TestFalseAlarmsComeAtTheRateAskedFor(t *testing.T) {
@@ -108,10 +114,15 @@ func TestTheLeastAlpha(t *testing.T) {
 
 func TestFalseAlarmsUnderNonlinearShrinkage(t *testing.T) {
 	nonlinear := fit.EstimatorNamed("nonlinear")
-	for _, size := range [][2]int{{59, 100}, {199, 50}} {
-		checkFalseAlarms(t, "nonlinear", fit.Spec{Estimator: nonlinear}, size[0], size[1], 0)
-		checkFalseAlarms(t, "nonlinear", fit.Spec{Estimator: nonlinear}, size[0], size[1], 3)
-		checkFalseAlarms(t, "nonlinear, centred", fit.Spec{Estimator: nonlinear, Centering: shrink.CenterMean}, size[0], size[1], 0)
+	// With 59 rows the rate of one fit varies by 3 points, so the mean needs many.
+	for _, size := range []struct{ n, p, fits int }{{59, 100, 300}, {199, 50, 80}} {
+		n, p, plain := size.n, size.p, fit.Spec{Estimator: nonlinear}
+		checkFalseAlarms(t, "nonlinear", plain, n, p, 3)
+		rate := falseAlarms(t, size.fits, "nonlinear", plain, n, p, 0)
+		centred := falseAlarms(t, size.fits, "centred", fit.Spec{Estimator: nonlinear, Centering: shrink.CenterMean}, n, p, 0)
+		if rate < 0.035 || rate > 0.065 || math.Abs(centred-rate) > 0.005 {
+			t.Errorf("%d×%d: the rate is %.3f, and %.3f about a fitted centre", n, p, rate, centred)
+		}
 	}
 }
 

@@ -5,9 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/order"
 	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
@@ -66,7 +68,7 @@ func (t *Training) extremeRows(f *Filter) [][]int {
 
 // wildRow returns the row of feature j's most extreme value, and how many times its extreme values
 // raise its standard deviation. That is 0 if they look like states, and not like slips: if the
-// value repeats, or if the feature is otherwise constant, as a switch is.
+// value repeats, if the feature is otherwise constant, as a switch is, or if its tails are that heavy.
 func (t *Training) wildRow(j int, extreme []int, f *Filter) (row int, inflation float64) {
 	if extreme == nil {
 		return 0, 0
@@ -82,8 +84,22 @@ func (t *Training) wildRow(j int, extreme []int, f *Filter) (row int, inflation 
 	}
 	others := slices.DeleteFunc(slices.Clone(t.Usable), func(i int) bool { return slices.Contains(extreme, i) })
 	_, sd, largest := moments(t.x.Slice(0, t.x.RawMatrix().Rows, j, j+1).(*mat.Dense), others)
-	if isConstant(sd[0], largest[0]) {
+	if isConstant(sd[0], largest[0]) || t.hasHeavyTails(j) {
 		return row, 0
 	}
 	return row, f.SD[j] / sd[0]
+}
+
+// hasHeavyTails reports whether far-out values are common in feature j, as in Cauchy rows.
+func (t *Training) hasHeavyTails(j int) bool {
+	deviations := make([]float64, len(t.Usable))
+	for k, i := range t.Usable {
+		deviations[k] = t.x.At(i, j)
+	}
+	median := order.Median(deviations)
+	for k, v := range deviations {
+		deviations[k] = math.Abs(v - median)
+	}
+	mad := order.Median(deviations)
+	return mad > 0 && 20*floats.Count(func(d float64) bool { return d > 8*mad }, deviations) >= len(deviations)
 }
