@@ -85,7 +85,7 @@ func (t *training) check(c *cli.Context) error {
 
 func (t *training) run(c *cli.Context) error {
 	trainer := &t.trainer
-	trainer.Estimators = t.flags.Estimators
+	trainer.Estimators, t.flags.FullRows = t.flags.Estimators, t.series
 	if err := t.check(c); err != nil {
 		return err
 	}

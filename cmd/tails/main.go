@@ -4,6 +4,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -59,7 +60,7 @@ func run(c *cli.Context) error {
 			c.Progress(j, len(names), "features")
 			scratch[worker] = mat.Col(scratch[worker], j, group.Features)
 			var t tails.Result
-			t, faults[j] = tails.Measure(scratch[worker])
+			t, faults[j] = tails.Measure(slices.DeleteFunc(scratch[worker], math.IsNaN))
 			results.SetRow(j, []float64{t.Lilliefors, t.PValue, t.DF, t.DFLow, t.DFHigh, t.Kurtosis})
 		})
 		return func() error {

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -89,6 +90,9 @@ func Build(tables []*Table, options Options) (*Figure, error) {
 	}[b.Kind]
 	if err := build(); err != nil {
 		return nil, err
+	}
+	if len(b.panels) == 0 {
+		return nil, errors.New("every cell to draw is missing; choose other columns with --fields")
 	}
 	b.title = cmp.Or(options.Title, b.title)
 	if options.Panels && b.Kind != Heatmap {

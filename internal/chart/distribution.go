@@ -41,11 +41,14 @@ func (b *builder) eachFeature(byLabel bool, draw func(feature string, samples []
 			classes = b.classes(part)
 		}
 		for _, c := range measures {
-			if samples[c.Name] == nil {
-				features = append(features, c.Name)
-			}
 			for _, class := range classes {
-				values := c.at(class.rows)
+				values := slices.DeleteFunc(c.at(class.rows), math.IsNaN)
+				if len(values) == 0 {
+					continue
+				}
+				if samples[c.Name] == nil {
+					features = append(features, c.Name)
+				}
 				slices.Sort(values)
 				samples[c.Name] = append(samples[c.Name], sample{class.name, len(samples[c.Name]), values})
 			}

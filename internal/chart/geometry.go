@@ -49,6 +49,30 @@ func (p *panel) path(x, y []float64, columns int) []point {
 	return kept
 }
 
+// paths returns the pieces of a line that missing values break. A gap narrower than a
+// column cannot be seen, and breaks nothing. A lone value is as wide as a column.
+func (p *panel) paths(x, y []float64, columns int) (pieces [][]point) {
+	width, start, last := 1/float64(columns), 0, -1
+	cut := func(end int) {
+		piece := p.path(x[start:end], y[start:end], columns)
+		if len(piece) == 1 && len(y) > 1 {
+			piece = []point{{piece[0].x - width/2, piece[0].y}, {piece[0].x + width/2, piece[0].y}}
+		}
+		pieces, start = append(pieces, piece), end
+	}
+	for i, v := range y {
+		if math.IsNaN(v) {
+			continue
+		}
+		if last >= 0 && last < i-1 && math.Abs(p.x.position(x[i])-p.x.position(x[last])) > width {
+			cut(i)
+		}
+		last = i
+	}
+	cut(len(y))
+	return pieces
+}
+
 // thinnedPoints returns the visible points, keeping only the first in each cell
 // of a side×side grid.
 func (p *panel) thinnedPoints(s series, side int) []point {

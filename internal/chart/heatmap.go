@@ -25,7 +25,7 @@ func (t *Table) holdsMatrices() bool {
 			for j := range i {
 				lower, upper := features[j].values[row], features[i].values[p.rows[j]]
 				diagonal := math.Abs(features[i].values[row]) + math.Abs(features[j].values[p.rows[j]])
-				if math.Abs(lower-upper) > 1e-3*diagonal {
+				if math.Abs(lower-upper) > 1e-3*diagonal || math.IsNaN(lower) != math.IsNaN(upper) {
 					return true
 				}
 			}
@@ -82,7 +82,7 @@ func cellAxis(label string, n int, names []string) axis {
 
 // resample returns the panel's cells on a grid of another size, top row first.
 // Each new cell takes the value farthest from 0 among those that it covers, as a
-// mean would wash out the diagonal of a large matrix. Outside the matrix it is NaN.
+// mean would wash out the diagonal of a large matrix. Where there is no value it is NaN.
 func (p *panel) resample(rows, columns int) *mat.Dense {
 	cover := func(a *axis, i, parts, cells int) (from, to int) {
 		const far = math.MaxFloat64 / 4 // the width of a range within it cannot overflow
@@ -105,7 +105,7 @@ func (p *panel) resample(rows, columns int) *mat.Dense {
 			farthest := math.NaN()
 			for k := top; k < bottom; k++ {
 				for _, v := range p.cells.RawRowView(k)[left:right] {
-					if !(math.Abs(v) <= math.Abs(farthest)) {
+					if math.IsNaN(farthest) || math.Abs(v) > math.Abs(farthest) {
 						farthest = v
 					}
 				}
@@ -137,7 +137,13 @@ var diverging = [...][3]float64{
 	{253, 219, 199}, {244, 165, 130}, {214, 96, 77}, {178, 24, 43}, {103, 0, 31},
 }
 
+// blankInk is for a cell with no value. It is not white, which stands for 0.
+var blankInk = color.NRGBA{0xd9, 0xd9, 0xd9, 0xff}
+
 func (s *colorScale) color(v float64) color.NRGBA {
+	if math.IsNaN(v) {
+		return blankInk
+	}
 	at := (s.strength(v) + 1) / 2 * float64(len(diverging)-1)
 	below := min(int(at), len(diverging)-2)
 	blend := func(channel int) uint8 {

@@ -125,7 +125,9 @@ func (m marks) Plot(c draw.Canvas, frame *plot.Plot) {
 		}
 		switch s.mark {
 		case line, thinLine, guide, markedLine:
-			stroke(s.lineStyle(), m.path(s.x, s.y, width))
+			for _, path := range m.paths(s.x, s.y, width) {
+				stroke(s.lineStyle(), path)
+			}
 		case bars:
 			stroke(s.lineStyle(), m.outline(s))
 		}

@@ -29,7 +29,7 @@ func (p *panel) drawRaster(c draw.Canvas, width, height int) {
 		if s.mark != thinLine {
 			continue
 		}
-		traceColumns(ranges, p.path(s.x, s.y, width))
+		traceColumns(ranges, p.paths(s.x, s.y, width)...)
 		ink := s.color(1)
 		solid := [4]float32{float32(ink.R), float32(ink.G), float32(ink.B), 255}
 		for x, r := range ranges {
@@ -55,12 +55,18 @@ func (p *panel) drawRaster(c draw.Canvas, width, height int) {
 	})
 }
 
-// traceColumns sets the range of y that a path covers in each column of pixels.
-// The path's x must not decrease.
-func traceColumns(ranges []span, path []point) {
+// traceColumns sets the range of y that the paths cover in each column of pixels.
+// A path's x must not decrease.
+func traceColumns(ranges []span, paths ...[]point) {
 	for x := range ranges {
 		ranges[x] = span{math.Inf(1), math.Inf(-1)}
 	}
+	for _, path := range paths {
+		widenColumns(ranges, path)
+	}
+}
+
+func widenColumns(ranges []span, path []point) {
 	width := float64(len(ranges))
 	for i := 1; i < len(path); i++ {
 		a, b := path[i-1], path[i]

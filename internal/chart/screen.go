@@ -126,15 +126,24 @@ var terminalInks = [len(palette)]string{
 // The nearest matches to a picture's colours would include yellow, cyan and magenta.
 var terminalHeat = [...]int{17, 18, 19, 20, 21, 63, 105, 147, 189, 231, 224, 217, 210, 203, 196, 160, 124, 88, 52}
 
+// terminalBlank is the grey of a cell with no value.
+const terminalBlank = 250
+
 // heatCell shows two values, one above the other. Without colour it shows only
 // the one that is farther from 0.
 func (s *colorScale) heatCell(top, bottom float64, colored bool) cell {
 	step := func(v float64, steps int) int { return int(math.Round((s.strength(v) + 1) / 2 * float64(steps-1))) }
 	if colored {
-		upper, lower := terminalHeat[step(top, len(terminalHeat))], terminalHeat[step(bottom, len(terminalHeat))]
+		ink := func(v float64) int {
+			if math.IsNaN(v) {
+				return terminalBlank
+			}
+			return terminalHeat[step(v, len(terminalHeat))]
+		}
+		upper, lower := ink(top), ink(bottom)
 		return cell{'▀', fmt.Sprintf("38;5;%d;48;5;%d", upper, lower)}
 	}
-	if math.Abs(bottom) > math.Abs(top) {
+	if math.IsNaN(top) || math.Abs(bottom) > math.Abs(top) {
 		top = bottom
 	}
 	shades := []rune("≡==-- ░▒▒▓█")

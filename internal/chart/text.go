@@ -216,7 +216,9 @@ func (pg *page) fill(s *screen, p *panel) {
 				s.dot(at, pen)
 			}
 		default:
-			s.stroke(p.path(one.x, one.y, 2*s.width), pen)
+			for _, path := range p.paths(one.x, one.y, 2*s.width) {
+				s.stroke(path, pen)
+			}
 		}
 	}
 }

@@ -3,29 +3,37 @@ package dataset
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
-// An AlarmColumn is the place of the alarms among an input's carried columns, or
-// -1 if they are its only feature.
-type AlarmColumn int
+// An AlarmColumn says where an input's alarms are.
+type AlarmColumn struct {
+	carried int // their place among the carried columns, or -1 if they are the first feature
+	score   int // the place of the scores among the features, or -1
+}
 
 // SelectAlarms finds the column named alarm, and drops the other features so that
 // they are not parsed. Numbers are a feature, and words such as True are carried.
+// The scores stay, since a row without one was never judged, whatever its alarm says.
 func (in *Input) SelectAlarms() (column AlarmColumn, found bool) {
+	var features []string
 	if in.Schema().FindCarried("alarm") < 0 {
-		return -1, in.Select([]string{"alarm"}) == nil
+		features = append(features, "alarm")
 	}
-	err := in.Select(nil)
-	return AlarmColumn(in.Schema().FindCarried("alarm")), err == nil
+	if slices.Contains(in.Schema().Features(), "score") {
+		features = append(features, "score")
+	}
+	err := in.Select(features)
+	return AlarmColumn{in.Schema().FindCarried("alarm"), slices.Index(features, "score")}, err == nil
 }
 
 func (c AlarmColumn) cells(group *matio.Batch) matio.Vector {
-	if c >= 0 {
-		return group.Carried[c]
+	if c.carried >= 0 {
+		return group.Carried[c.carried]
 	}
 	return firstFeature(group)
 }
@@ -38,7 +46,7 @@ func firstFeature(group *matio.Batch) matio.Vector {
 // is labelled as an anomaly. With a file of labels, groups must come whole and in order.
 func (l *Labels) WithAlarms(group *matio.Batch, column AlarmColumn) (raised, anomalous []bool, err error) {
 	cells := column.cells(group)
-	err = l.each(group, func(row int, positive bool) error {
+	err = l.each(group, column.score, func(row int, positive bool) error {
 		alarm, known, err := l.files.Label(cells, row, "")
 		switch {
 		case err != nil:
@@ -46,7 +54,7 @@ func (l *Labels) WithAlarms(group *matio.Batch, column AlarmColumn) (raised, ano
 		case known:
 			raised, anomalous = append(raised, alarm), append(anomalous, positive)
 			return nil
-		case l.files.Options.Missing == matio.MissingDrop:
+		case l.dropsRows():
 			l.droppedAlarms++
 			return nil
 		default:

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"errors"
+	"math"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/words"
@@ -18,7 +19,8 @@ type Labels struct {
 
 	files                  *Files
 	labeler                *Labeler
-	dropped, droppedAlarms int    // rows with a missing label, and with a missing alarm
+	dropped, droppedAlarms int // rows with a missing label, and with a missing alarm
+	droppedScores          int
 	place                  int    // among the carried columns of the batch that has the labels, or -1
 	name                   string // of that column
 	file                   *labelFile
@@ -51,7 +53,7 @@ func (l *Labels) find(schema matio.Schema) bool {
 // Split returns a group's scores of anomalies, and of normal rows. The scores are
 // its first feature. Groups must come in the order of the input.
 func (l *Labels) Split(group *matio.Batch) (positives, negatives []float64, err error) {
-	err = l.each(group, func(row int, anomalous bool) error {
+	err = l.each(group, 0, func(row int, anomalous bool) error {
 		if score := group.Features.At(row, 0); anomalous {
 			positives = append(positives, score)
 		} else {
@@ -62,8 +64,9 @@ func (l *Labels) Split(group *matio.Batch) (positives, negatives []float64, err 
 	return positives, negatives, err
 }
 
-// each calls do with each row of a group and its label, but for those that --na drop leaves out.
-func (l *Labels) each(group *matio.Batch, do func(row int, anomalous bool) error) error {
+// each calls do with each row of a group and its label, but for those that --na drop or
+// partial leaves out. score is the place of the scores among the features, or -1.
+func (l *Labels) each(group *matio.Batch, score int, do func(row int, anomalous bool) error) error {
 	source := group
 	if l.file != nil {
 		var err error
@@ -76,7 +79,9 @@ func (l *Labels) each(group *matio.Batch, do func(row int, anomalous bool) error
 		switch {
 		case err != nil:
 			return source.ErrorAt(i, l.name, err)
-		case !known && l.files.Options.Missing == matio.MissingDrop:
+		case score >= 0 && math.IsNaN(group.Features.At(i, score)):
+			l.droppedScores++
+		case !known && l.dropsRows():
 			l.dropped++
 		case !known:
 			return source.ErrorAt(i, l.name, errors.New("the label is missing; use --na drop to leave such rows out"))
@@ -87,6 +92,11 @@ func (l *Labels) each(group *matio.Batch, do func(row int, anomalous bool) error
 		}
 	}
 	return nil
+}
+
+// dropsRows reports whether a row that cannot be judged is left out, and is no error.
+func (l *Labels) dropsRows() bool {
+	return l.files.Options.Missing == matio.MissingDrop || l.files.Options.Missing == matio.MissingKeep
 }
 
 func (l *Labels) at(source *matio.Batch, row int) (anomalous, known bool, err error) {
@@ -106,6 +116,9 @@ func (l *Labels) Finish() error {
 	l.labeler.Finish()
 	if l.dropped > 0 {
 		l.files.Console.Note(diag.Notef("dropped %s with a missing label", words.Count(l.dropped, "row")))
+	}
+	if l.droppedScores > 0 {
+		l.files.Console.Note(diag.Notef("dropped %s with a missing score", words.Count(l.droppedScores, "row")))
 	}
 	if l.droppedAlarms > 0 {
 		l.files.Console.Note(diag.Notef("dropped %s with a missing alarm", words.Count(l.droppedAlarms, "row")))

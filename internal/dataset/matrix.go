@@ -124,6 +124,12 @@ func Symmetric(rows *matio.Batch, names []string) (*mat.SymDense, error) {
 	}
 	a := rows.Features
 	for i := range p {
+		if j := slices.IndexFunc(a.RawRowView(i), math.IsNaN); j >= 0 {
+			return nil, rows.ErrorAt(i, names[j], errors.New("the entry is empty, and a whole matrix is needed; "+
+				"fit again without the features that have too few values, by --fields"))
+		}
+	}
+	for i := range p {
 		for j := range i {
 			upper, lower := a.At(j, i), a.At(i, j)
 			if math.Abs(upper-lower) > 1e-6*math.Sqrt(math.Abs(a.At(i, i)))*math.Sqrt(math.Abs(a.At(j, j))) {

@@ -85,10 +85,15 @@ func (f *Fitter) findGaps(spec Spec, rows *Rows) (gaps bool, err error) {
 		}
 	}
 	if err == nil && empty != nil {
-		err = fmt.Errorf("there is no value of %s in the rows to be fitted; leave such columns out with --fields, "+
-			"or carry them with --keep", words.List(empty))
+		err = NoValuesError(empty)
 	}
 	return slices.Min(counts) < rows.N, err
+}
+
+// NoValuesError refuses to fit these features, whose cells are all missing.
+func NoValuesError(features []string) error {
+	return fmt.Errorf("there is no value of %s in the rows to be fitted; leave such columns out with --fields, "+
+		"or carry them with --keep", words.List(features))
 }
 
 // repeatObserved fills the missing cells of each column with its other values in

@@ -2,6 +2,7 @@ package model
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -16,29 +17,33 @@ import (
 // judgeSeries scores residuals a few rows at a time, so that they stay in the cache.
 func (m *Model) judgeSeries(state *series.State, x *mat.Dense, explain int) (v verdict, err error) {
 	n, p := x.Dims()
-	step, starts := min(n, max(16, 1<<17/p)), !state.Started()
+	step, starts := min(n, max(16, 1<<17/p)), !state.Scored()
 	scratch := mat.NewDense(step, p, nil)
 	v.scores = make([]float64, 0, n)
 	for lo := 0; lo < n; lo += step {
 		hi := min(n, lo+step)
 		y := scratch.Slice(0, hi-lo, 0, p).(*mat.Dense)
 		m.Series.Residuals(state, y, x.Slice(lo, hi, 0, p).(*mat.Dense))
-		scores, err := m.Scores(y)
+		// A residual of 0 would be at odds with those of correlated features, so a missing cell is left out.
+		scored, err := fit.Score(m.Covariance, y)
 		var top []string
 		if err == nil && explain > 0 {
-			top, err = m.explain(y, x.Slice(lo, hi, 0, p).(*mat.Dense), explain)
+			top, err = m.explain(scored.Filled, x.Slice(lo, hi, 0, p).(*mat.Dense), explain)
 		}
 		if err != nil {
 			return v, fit.Explain(err)
 		}
+		scores := scored.Scores()
 		m.Series.SmoothScores(state, scores)
 		v.scores, v.top = append(v.scores, scores...), append(v.top, top...)
 	}
-	if starts && explain > 0 {
-		v.top[0] = "" // The first row has no residual to explain.
+	if first := slices.IndexFunc(v.scores, isScore); starts && explain > 0 && first >= 0 {
+		v.top[first] = "" // The first row has no residual to explain.
 	}
 	return v, nil
 }
+
+func isScore(score float64) bool { return !math.IsNaN(score) }
 
 // trainSeries fits a series model to the selected rows of a group. anomalous marks
 // the group's rows that must take no part, and may be nil.
@@ -61,6 +66,13 @@ func (t *Trainer) trainSeries(spec fit.Spec, rows *fit.Rows, anomalous []bool) (
 	training, err := series.NewTraining(selected.Batch.Features, anomalous, t.Span)
 	if err != nil {
 		return nil, nil, err
+	}
+	var empty []string
+	for _, j := range training.Scarce(0, 0, 1) {
+		empty = append(empty, t.Fitter.Schema.Features()[j])
+	}
+	if empty != nil {
+		return nil, nil, fit.NoValuesError(empty)
 	}
 	m, heldOut, err := t.crossValidate(spec, selected.Batch.Features, training)
 	if err != nil {
@@ -117,7 +129,7 @@ func (t *Trainer) crossValidate(spec fit.Spec, x *mat.Dense, training *series.Tr
 	if m, err = fitWithout(0, 0); err != nil {
 		return nil, heldOut, err
 	}
-	n, p := x.Dims()
+	n, _ := x.Dims()
 	for k := range series.Blocks {
 		t.Progress(k, series.Blocks, "stretches held out")
 		lo, hi := training.Block(k)
@@ -125,7 +137,7 @@ func (t *Trainer) crossValidate(spec fit.Spec, x *mat.Dense, training *series.Tr
 		without, err := fitWithout(lo, hi)
 		var v verdict
 		if err == nil {
-			v, err = without.judge(new(series.State), x.Slice(start, hi, 0, p).(*mat.Dense), t.Scorer.Explain)
+			v, err = without.judge(new(series.State), training.HeldOut(start, lo, hi), t.Scorer.Explain)
 		}
 		if err != nil {
 			return nil, heldOut, fmt.Errorf("without training rows %d to %d, which are held out to set thresholds: %w",
@@ -135,9 +147,11 @@ func (t *Trainer) crossValidate(spec fit.Spec, x *mat.Dense, training *series.Tr
 			heldOut.top = append(heldOut.top, v.top[lo-start:]...)
 		}
 	}
-	m.Reference = &ecdf.Distribution{Scores: make([]float64, len(training.Usable))}
-	for k, row := range training.Usable {
-		m.Reference.Scores[k] = heldOut.scores[row]
+	m.Reference = &ecdf.Distribution{Scores: make([]float64, 0, len(training.Usable))}
+	for _, row := range training.Usable {
+		if isScore(heldOut.scores[row]) {
+			m.Reference.Scores = append(m.Reference.Scores, heldOut.scores[row])
+		}
 	}
 	slices.Sort(m.Reference.Scores)
 	return m, heldOut, nil

@@ -26,12 +26,20 @@ type window interface {
 	subtractFrom(row []float64)
 }
 
+// A fullWindow takes only rows with no missing cell.
+type fullWindow interface {
+	window
+	column(j int) window // the window of one column, in the same state
+}
+
 // A Detrender subtracts a trend from the rows of one series, in place, as they come.
+// A NaN is a missing cell: it stays missing, and is no part of any window.
 type Detrender struct {
 	trend          Trend
 	window         window
 	before, after  int // the window of row k is k−before to k+after, or to k−1 if causal
 	causal         bool
+	gaps           bool        // a cell has been missing
 	waiting        [][]float64 // rows whose windows are not complete
 	added, removed int         // rows that have entered and left the window
 	previous       []float64   // for causal windows: the latest row, before detrending
@@ -72,6 +80,9 @@ func (e *CellError) Error() string { return e.Err.Error() }
 
 // Add takes the next row, and keeps it until it is finished.
 func (d *Detrender) Add(row []float64) error {
+	if !d.gaps && hasGap(row) {
+		d.allowGaps()
+	}
 	if d.causal {
 		return d.addCausal(row)
 	}
@@ -79,6 +90,18 @@ func (d *Detrender) Add(row []float64) error {
 	d.added++
 	d.waiting = append(d.waiting, row)
 	return d.finishAllBut(d.after)
+}
+
+// allowGaps changes to a window that takes missing cells, and is slower.
+func (d *Detrender) allowGaps() {
+	d.gaps = true
+	if full, ok := d.window.(fullWindow); ok {
+		rows := d.added - d.removed
+		if d.causal { // The latest row has not entered the window yet.
+			rows = max(0, rows-1)
+		}
+		d.window = newSparseWindow(full, rows, len(d.previous))
+	}
 }
 
 // Finish ends the series: the last rows get windows that are cut short.
@@ -99,7 +122,7 @@ func (d *Detrender) subtractWindow(row []float64) error {
 		d.window.pop()
 	}
 	d.window.subtractFrom(row)
-	return checkFinite(row)
+	return d.checkFinite(row)
 }
 
 func (d *Detrender) addCausal(row []float64) (err error) {
@@ -132,12 +155,12 @@ func (d *Detrender) difference(row []float64) error {
 			row[j] = math.Log(x / before)
 		}
 	}
-	return checkFinite(row)
+	return d.checkFinite(row)
 }
 
-func checkFinite(row []float64) error {
+func (d *Detrender) checkFinite(row []float64) error {
 	for j, y := range row {
-		if !(math.Abs(y) <= math.MaxFloat64) {
+		if !(math.Abs(y) <= math.MaxFloat64) && (!d.gaps || math.IsInf(y, 0)) {
 			return &CellError{j, errors.New("the values here overflow when the trend is taken out; mark the extreme ones missing with --na-values")}
 		}
 	}

@@ -48,6 +48,48 @@ func TestWindowsAgreeWithTheirDefinition(t *testing.T) {
 	})
 }
 
+func TestWindowsUseTheCellsThatAreThere(t *testing.T) {
+	testkit.Property(t, func(t *rapid.T) {
+		const p = 3
+		value := rapid.OneOf(rapid.Float64Range(-9, 9), rapid.SampledFrom([]float64{0.1, -9e33, math.NaN()}))
+		full := rapid.IntRange(0, 30).Draw(t, "full rows")
+		cells := append(rapid.SliceOfN(rapid.Float64Range(-9, 9), p*full, p*full).Draw(t, "start"),
+			rapid.SliceOfN(value, 40*p, 40*p).Draw(t, "rest")...)
+		m, causal, n := rapid.IntRange(1, 6).Draw(t, "m"), rapid.Bool().Draw(t, "causal"), len(cells)/p
+		for trend, level := range map[Trend]func([]float64) float64{MovingMean: order.Mean, MovingMedian: order.Median} {
+			d, result := NewDetrender(trend, p, m, causal), slices.Clone(cells)
+			for row := range slices.Chunk(result, p) {
+				if err := d.Add(row); err != nil {
+					t.Fatal(err)
+				}
+			}
+			if err := d.Finish(); err != nil {
+				t.Fatal(err)
+			}
+			for at, got := range result {
+				k := at / p
+				lo, hi := max(0, k-m), min(n, k+m+1)
+				if causal {
+					lo, hi = max(0, k-2*m), k
+				}
+				var window []float64
+				want, size := math.NaN(), max(math.Abs(cells[at]), 1e-300)
+				for i := lo; i < hi; i++ {
+					if x := cells[i*p+at%p]; !math.IsNaN(x) {
+						window, size = append(window, x), max(size, math.Abs(x))
+					}
+				}
+				if window != nil {
+					want = cells[at] - level(window)
+				}
+				if lo < hi && (math.IsNaN(got) != math.IsNaN(want) || math.Abs(got-want) > 1e-13*size) {
+					t.Fatalf("%s, cell %d: %g, want %g", trend, at, got, want)
+				}
+			}
+		}
+	})
+}
+
 func TestAConstantStretchGivesExactlyZero(t *testing.T) {
 	series := append([]float64{7, -3e9, 0.3}, slices.Repeat([]float64{0.1}, 5000)...)
 	for _, trend := range []Trend{MovingMean, MovingMedian, Difference} {

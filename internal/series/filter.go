@@ -43,14 +43,15 @@ const (
 
 // A State is what a Filter remembers of one series. The zero value starts a series.
 type State struct {
-	previous []float64 // the last row, as it came
+	previous []float64 // the last row, with predictions for its missing cells
+	absences []absence // by feature; nil if the last row was full
 	residual []float64
 	logScore float64
 	scored   bool
 }
 
-// Started reports whether the series has had a row.
-func (s *State) Started() bool { return s.previous != nil }
+// Scored reports whether the series has had a score.
+func (s *State) Scored() bool { return s.scored }
 
 // clamp keeps v within ±limit. It is several times faster than min and max, which must order zeros and NaN.
 func clamp(v, limit float64) float64 {
@@ -111,14 +112,21 @@ func (f *Filter) predictionErrors(e, x *mat.Dense, previous []float64) {
 // Residuals sets y to the residuals of the next rows of a series, x. The first row
 // of a series has none before it, and gets zeros. The smoothed errors thus start from
 // their mean: from 0, a sensor that rises steadily would raise an alarm at every start.
+// A cell that is missing in x takes its prediction, and is missing in y too.
 func (f *Filter) Residuals(s *State, y, x *mat.Dense) {
 	n, p := x.Dims()
 	first := 0
-	if !s.Started() {
-		first, s.previous, s.residual = 1, slices.Clone(x.RawRowView(0)), make([]float64, p)
+	if s.previous == nil {
+		first = 1
+		f.start(s, x.RawRowView(0))
 	}
-	f.predictionErrors(y, x, s.previous)
-	copy(s.previous, x.RawRowView(n-1))
+	gaps := s.absences != nil || hasGaps(x)
+	if !gaps {
+		f.predictionErrors(y, x, s.previous)
+		copy(s.previous, x.RawRowView(n-1))
+	} else if first < n {
+		f.errorsWithGaps(s, y.Slice(first, n, 0, p).(*mat.Dense), x.Slice(first, n, 0, p).(*mat.Dense))
+	}
 	if first == 1 {
 		clear(y.RawRowView(0))
 	}
@@ -134,19 +142,25 @@ func (f *Filter) Residuals(s *State, y, x *mat.Dense) {
 			row[j] = residual[j]
 		}
 	}
+	if gaps {
+		copyGaps(y, x)
+	}
 }
 
 // SmoothScores replaces the scores of the next residuals by their moving geometric
-// mean. The first row of a series scores p, the number of features.
+// mean. The first row of a series scores p, the number of features. A NaN, which
+// is the score of a row with no cell, is passed over.
 func (f *Filter) SmoothScores(s *State, scores []float64) {
 	p := float64(len(f.Mean))
-	if !s.scored {
-		s.scored, s.logScore = true, math.Log(p)
-		scores[0], scores = p, scores[1:]
-	}
 	for i, score := range scores {
-		s.logScore += (math.Log(max(score, 1e-6*p)) - s.logScore) / float64(f.Span)
-		scores[i] = min(math.Exp(s.logScore), math.MaxFloat64)
+		switch {
+		case math.IsNaN(score):
+		case !s.scored:
+			s.scored, s.logScore, scores[i] = true, math.Log(p), p
+		default:
+			s.logScore += (math.Log(max(score, 1e-6*p)) - s.logScore) / float64(f.Span)
+			scores[i] = min(math.Exp(s.logScore), math.MaxFloat64)
+		}
 	}
 }
 

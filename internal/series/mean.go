@@ -66,3 +66,15 @@ func (w *meanWindow) subtractFrom(row []float64) {
 		row[j] = roundoff.Flush(residual, math.Abs(x)+math.Abs(w.pivot[j]))
 	}
 }
+
+func (w *meanWindow) column(j int) window {
+	pick := func(rows []float64) (cells []float64) {
+		for i := j; i < len(rows); i += w.p {
+			cells = append(cells, rows[i])
+		}
+		return cells
+	}
+	return &meanWindow{
+		p: 1, older: pick(w.older[w.popped:]), newer: pick(w.newer), pivot: pick(w.pivot), newerSum: pick(w.newerSum),
+	}
+}

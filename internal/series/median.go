@@ -75,6 +75,10 @@ func (w *medianWindow) subtractFrom(row []float64) {
 	}
 }
 
+func (w *medianWindow) column(j int) window {
+	return &medianWindow{columns: w.columns[j : j+1], first: w.first, end: w.end, slots: w.slots}
+}
+
 func (c *halves) balance() {
 	excess := len(c.heaps[0]) - len(c.heaps[1])
 	if excess == 0 || excess == 1 {

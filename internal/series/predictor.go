@@ -29,6 +29,7 @@ var ridges = []float64{noRegression, 1, 0.1, 0.01}
 // lose no digits for a feature that changes slowly.
 type pairSums struct {
 	pairs      int
+	held       []int         // by feature, if any: pairs that end in a value that is only held
 	zz, zd, dd []float64     // for each feature with itself
 	cross      linalg.Matrix // the scatter of the rows [z, d], if a regression needs it
 }
@@ -95,7 +96,11 @@ func (s pairSums) predictor(ridge float64) (phi []float64, regression linalg.Mat
 		if zz > 0 {
 			phi[j] = min(1, max(0, 1+s.zd[j]/zz))
 		}
-		if m*(1-phi[j]) < wanderLimit {
+		pairs := m
+		if s.held != nil {
+			pairs -= float64(s.held[j])
+		}
+		if pairs*(1-phi[j]) < wanderLimit {
 			phi[j] = 1
 		} else {
 			steady = append(steady, j)

@@ -25,6 +25,7 @@ const (
 // SpreadNotes names the features whose faults would go unseen, because their standard deviation
 // in training is zero or comes from a wild value. source is the batch of the training rows.
 func (t *Training) SpreadNotes(names []string, source *matio.Batch) (notes []diag.Note) {
+	notes = t.scarceNotes(names)
 	f, constant := t.standardized(t.Usable)
 	if constant != nil {
 		var still []string

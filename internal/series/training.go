@@ -27,10 +27,11 @@ const (
 
 // A Training is a series that filters are fitted on.
 type Training struct {
-	// Usable lists the rows that take part: all but the anomalies and their margins.
+	// Usable lists the rows that take part: all but the anomalies, their margins and rows with no cell.
 	Usable []int
 
 	x         *mat.Dense
+	withGaps  *mat.Dense // the rows as they came, if x has had missing cells filled
 	anomalous []bool
 	span      int
 	ridge     float64
@@ -38,11 +39,20 @@ type Training struct {
 }
 
 // NewTraining prepares the rows of x. anomalous marks the rows to leave out, and may be nil.
+// A NaN is a missing cell.
 func NewTraining(x *mat.Dense, anomalous []bool, span int) (*Training, error) {
 	n, p := x.Dims()
 	t := &Training{Usable: usableRows(n, anomalous, marginSpans*min(span, n)), x: x, anomalous: anomalous, span: span}
+	normal, copies := len(t.Usable), 1.0
+	if hasGaps(x) {
+		t.withGaps, copies = x, 2
+		t.Usable = slices.DeleteFunc(t.Usable, func(i int) bool { return isEmpty(x.RawRowView(i)) })
+	}
 	ends := pairEnds(t.Usable)
 	switch enough := len(t.Usable) >= MinRows && 2*len(ends) >= len(t.Usable); {
+	case !enough && len(t.Usable) < normal:
+		return nil, fmt.Errorf("--series needs %d usable rows, in stretches, and only %d of the %d have a value; "+
+			"train on more rows, or leave the empty ones out first", MinRows, len(t.Usable), normal)
 	case !enough && len(t.Usable) < n:
 		return nil, fmt.Errorf("--series needs %d usable rows, in stretches, and %d of the %d are left "+
 			"without the anomalies and the %d rows on each side; train on more rows, or give a smaller --smooth",
@@ -52,13 +62,16 @@ func NewTraining(x *mat.Dense, anomalous []bool, span int) (*Training, error) {
 			MinRows, n)
 	}
 	regressed := float64(min(p, mostRegressed))
-	if err := ram.Need(8*(float64(n)*float64(p)+32*regressed*regressed),
+	if err := ram.Need(8*(copies*float64(n)*float64(p)+32*regressed*regressed),
 		fmt.Sprintf("a series of %d rows by %d features", n, p),
 		"train on fewer rows with --train-rows, or on fewer features with --fields"); err != nil {
 		return nil, err
 	}
+	if t.withGaps != nil {
+		t.x = t.holdLastValues()
+	}
 	f, _ := t.standardized(t.Usable)
-	t.ridge, t.residuals = f.bestRidge(x, ends), mat.NewDense(n, p, hugepage.Floats(n*p))
+	t.ridge, t.residuals = f.bestRidge(t.x, ends), mat.NewDense(n, p, hugepage.Floats(n*p))
 	return t, nil
 }
 
@@ -116,20 +129,29 @@ func (t *Training) Block(k int) (lo, hi int) {
 	return lo, hi
 }
 
+func (t *Training) usableWithout(lo, hi int) []int {
+	return slices.DeleteFunc(slices.Clone(t.Usable), func(i int) bool { return lo <= i && i < hi })
+}
+
 // Fit fits a filter without rows lo to hi, which may be none. It also returns the
 // residuals of the rows that it used, which are valid until the next call.
 func (t *Training) Fit(lo, hi int) (*Filter, *mat.Dense, error) {
-	rows := slices.DeleteFunc(slices.Clone(t.Usable), func(i int) bool { return lo <= i && i < hi })
+	rows := t.usableWithout(lo, hi)
 	ends := pairEnds(rows)
 	f, constant := t.standardized(rows)
 	if len(constant) == len(f.Mean) {
 		return nil, nil, errors.New("every feature is constant in the training rows, so --series has nothing to learn; " +
 			"train on rows in which the sensors move")
 	}
-	f.Phi, f.Regression = f.sumPairs(t.x, ends, t.ridge != noRegression).predictor(t.ridge)
+	sums := f.sumPairs(t.x, ends, t.ridge != noRegression)
+	sums.held = t.countGaps(ends)
+	f.Phi, f.Regression = sums.predictor(t.ridge)
 
 	e, p := t.residuals, len(f.Mean)
 	f.predictionErrors(e, t.x, t.x.RawRowView(0))
+	if t.withGaps != nil {
+		t.borrowErrors(e, ends)
+	}
 	smoothed, gain := make([]float64, p), 1/float64(t.span)
 	for i := 1; i <= ends[len(ends)-1]; i++ {
 		floats.Scale(1-gain, smoothed)

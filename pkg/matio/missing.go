@@ -57,10 +57,11 @@ func (m *missingCells) apply(b *Batch, gaps bool) (*Batch, error) {
 			kept, m.filled = append(kept, i), m.filled+filled
 		case m.policy == MissingError && m.startsMissing[j]:
 			return nil, b.ErrorAt(i, m.names[j], errors.New("the value is missing, here and in the rows that follow; "+
-				"carry the column with --keep, leave it out with --fields, or use --na drop or --na ffill"))
+				"carry the column with --keep, leave it out with --fields, or use --na partial, drop or ffill"))
 		case m.policy == MissingError:
 			return nil, b.ErrorAt(i, m.names[j], errors.New("the value is missing; "+
-				"use --na drop to leave such rows out, or --na ffill to repeat the value before"))
+				"use --na drop to leave such rows out, --na ffill to repeat the value before, "+
+				"or --na partial to use the cells that are there"))
 		default:
 			m.drop(row)
 		}
@@ -104,7 +105,7 @@ func (m *missingCells) mostMissing() string { return m.names[slices.Index(m.gaps
 
 func (m *missingCells) nothingLeft() error {
 	return fmt.Errorf("every row has a missing cell, most often in column %s; "+
-		"use --na ffill, or leave such columns out with --fields", m.mostMissing())
+		"use --na ffill or --na partial, or leave such columns out with --fields", m.mostMissing())
 }
 
 func (m *missingCells) notes(rows int) (notes []diag.Note) {

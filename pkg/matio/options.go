@@ -75,5 +75,6 @@ func (o Options) forSource() table.Options {
 	return table.Options{
 		Delimiter: o.Delimiter, Decimal: o.Decimal, Header: table.Header(o.Header), Encoding: o.Encoding, Skip: o.Skip,
 		Missing: celltext.NewMissingValues(o.NAValues), ChoosesFeatures: len(o.Fields) > 0,
+		KeepsGaps: o.Missing == MissingKeep,
 	}
 }

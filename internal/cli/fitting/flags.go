@@ -23,6 +23,8 @@ import (
 type Flags struct {
 	// Estimators are those to fit with; most commands have one.
 	Estimators []fit.Estimator
+	// FullRows says that the command fills missing cells before any estimator sees them.
+	FullRows bool
 
 	spec        fit.Spec
 	standardize bool
@@ -151,7 +153,7 @@ func SaveFlag(name *string) cli.Flag {
 // estimator. The true covariance is still to be read.
 func (f *Flags) resolve(c *cli.Context) (fit.Spec, error) {
 	spec := f.spec
-	spec.Partial = c.Files.Options.Missing == matio.MissingKeep
+	spec.Partial = c.Files.Options.Missing == matio.MissingKeep && !f.FullRows
 	if f.standardize {
 		spec.Centering = cmp.Or(spec.Centering, shrink.CenterMedian)
 		spec.Scaling = cmp.Or(spec.Scaling, shrink.ScaleMAD)

@@ -79,7 +79,7 @@ func Open(in *input.Input, opts table.Options) (_ table.Source, err error) {
 		return nil, err
 	}
 	s := &source{ipc: ipc, total: -1}
-	if err := s.listFields(opts.ChoosesFeatures); err != nil {
+	if err := s.listFields(opts); err != nil {
 		_ = ipc.Close()
 		return nil, err
 	}
@@ -87,8 +87,8 @@ func Open(in *input.Input, opts table.Options) (_ table.Source, err error) {
 	return s, nil
 }
 
-// listFields lays the columns out as fields. chosen says that Options.Fields is set.
-func (s *source) listFields(chosen bool) error {
+// listFields lays the columns out as fields.
+func (s *source) listFields(opts table.Options) error {
 	schema := s.ipc.Schema()
 	if err := s.checkWidth(schema); err != nil {
 		return err
@@ -107,7 +107,8 @@ func (s *source) listFields(chosen bool) error {
 		}
 		values := valueType(column.Type)
 		numbersAsText := isString(values) && column.Metadata.FindKey(numbersKey) >= 0
-		f := table.Field{Name: column.Name, Numeric: isNumber(values) || numbersAsText}
+		allMissing := opts.KeepsGaps && values.ID() == arrow.NULL
+		f := table.Field{Name: column.Name, Numeric: isNumber(values) || numbersAsText || allMissing}
 		f.Text = isString(values) && !f.Numeric
 		m := meaningOf(column, frame[column.Name])
 		if m != nil && m.carried && f.Numeric {
@@ -118,7 +119,7 @@ func (s *source) listFields(chosen bool) error {
 		} else if nested {
 			f.Unreadable = fmt.Errorf("the Arrow type %s is nested, and is not supported; "+
 				"flatten the column, or leave it out by naming the features with --fields", values.Name())
-			if chosen && table.CarriedByName(f.Name) { // under that name it could not be left out
+			if opts.ChoosesFeatures && table.CarriedByName(f.Name) { // under that name it could not be left out
 				f.Name = "nested " + f.Name
 			}
 		}

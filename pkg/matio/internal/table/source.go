@@ -56,6 +56,8 @@ type Options struct {
 	Missing            celltext.MissingValues
 	// ChoosesFeatures is set if the user lists the features, so that other columns may be dropped.
 	ChoosesFeatures bool
+	// KeepsGaps is set if missing cells stay in their rows, so that a row with no value is still a row.
+	KeepsGaps bool
 }
 
 // A Field is a column of a Source, before it has a role.

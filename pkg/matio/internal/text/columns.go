@@ -142,7 +142,7 @@ func describeSample(text []byte, line int, opts table.Options) (*layout, error) 
 	}
 	found.headLines = countLines(settings) + countLines(text[:found.headSize])
 	found.headSize += len(settings)
-	if err := found.describeColumns(h); err != nil {
+	if err := found.describeColumns(h, opts.KeepsGaps); err != nil {
 		return nil, err
 	}
 	found.short = findShortRows(h, found.fields)
@@ -154,7 +154,7 @@ func isKeyValue(row *sampleRow) bool {
 	return !slices.ContainsFunc(row.cells, func(c cell) bool { return c.quoted || bytes.IndexByte(c.text, '=') < 1 })
 }
 
-func (t *layout) describeColumns(h *heading) error {
+func (t *layout) describeColumns(h *heading, keepsGaps bool) error {
 	data := h.rows[h.data:]
 	var names []cell
 	width := 1
@@ -171,6 +171,9 @@ func (t *layout) describeColumns(h *heading) error {
 		if len(data[i].cells) == h.width && (h.names == nil || len(names) >= h.width) {
 			width = max(width, data[i].filled())
 		}
+	}
+	if keepsGaps && h.names == nil { // With no names to tell, they may be features that start late.
+		width = max(width, h.width)
 	}
 	if width > maxColumns {
 		return errWideRow

@@ -19,10 +19,11 @@ var errNoMark = errors.New("the decimal mark is not settled")
 // A parser turns rows of text into cells. It does not change while it parses.
 type parser struct {
 	*layout
-	missing  celltext.MissingValues
-	mark     byte // the decimal mark, or 0 while no number has had one
-	names    []string
-	features int
+	missing   celltext.MissingValues
+	mark      byte // the decimal mark, or 0 while no number has had one
+	names     []string
+	features  int
+	keepsGaps bool // see table.Options
 	// readsTitles is set once a row that looked like a title has turned out to be none.
 	readsTitles bool
 	// slots says where each field goes: k for feature k, firstCarried-k for
@@ -128,6 +129,9 @@ func (p *parser) parse(w *piece) {
 func (p *parser) skipsLine(w *piece) bool {
 	start := p.separator.skipPadding(w.text, w.size)
 	if p.separator.isEmptyRow(w.text, start) {
+		if p.isRowOfGaps(w) {
+			return false
+		}
 		if len(p.slots) == 1 {
 			w.record(blankLine)
 		} else if w.text[start] == byte(p.separator) {
@@ -167,6 +171,14 @@ func (p *parser) skipsLine(w *piece) bool {
 	}
 	w.record(keptTotal)
 	return false
+}
+
+// isRowOfGaps reports whether the next line, which has only separators, is a row of missing
+// cells, as pandas writes one. A real row would have a time or a name, if others have.
+func (p *parser) isRowOfGaps(w *piece) bool {
+	line := w.text[w.size:lineEnd(w.text, w.size)]
+	return p.keepsGaps && len(p.slots) > 1 && len(w.carried) == 0 && p.separator != blanks &&
+		bytes.Count(line, []byte{byte(p.separator)}) == len(p.slots)-1
 }
 
 // errRagged marks a row with the wrong number of fields; fail replaces it with a full message.

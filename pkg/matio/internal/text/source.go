@@ -68,7 +68,7 @@ func Open(s *input.Input, opts table.Options) (table.Source, error) {
 	}
 	in.consume(found.headSize, found.headLines)
 	t := &source{in: in, pending: found.notes}
-	t.parser = &parser{layout: found, missing: opts.Missing, mark: found.mark}
+	t.parser = &parser{layout: found, missing: opts.Missing, mark: found.mark, keepsGaps: opts.KeepsGaps}
 	t.noticeLines[nonUTF8] = found.nonUTF8Line
 	return t, nil
 }
