@@ -4,9 +4,10 @@ PREFIX ?= /usr/local
 # Put before each command's name, as in NAME_PREFIX=tk-.
 NAME_PREFIX ?=
 BIN ?= $(CURDIR)/bin
-# The sensor log for `make paper`; a simulated one if empty. For `make detection`, the folder of logs.
+# The sensor log for `make paper`; a simulated one if empty.
+# For `make detection`, the folder of logs, and for `make portfolios`, that of prices.
 DATA ?=
-# A Python with NumPy, SciPy, pandas and scikit-learn on OpenBLAS, for `make bench` and `make detection`.
+# A Python with NumPy, SciPy, pandas and scikit-learn on OpenBLAS, for `make bench`, `detection` and `portfolios`.
 PYTHON ?= /usr/bin/python3
 
 # Recipes read these from the environment, so any folder name is safe.
@@ -14,7 +15,7 @@ export BIN DATA DESTDIR PREFIX NAME_PREFIX
 # A shell leaves the ~ of PREFIX=~/.local alone in some modes.
 override PREFIX := $(if $(filter ~/%,$(PREFIX)),$(HOME)$(patsubst ~%,%,$(PREFIX)),$(PREFIX))
 
-.PHONY: build test compat lint paper bench detection test-cluster install uninstall dist clean help
+.PHONY: build test compat lint paper bench detection portfolios test-cluster install uninstall dist clean help
 
 build: ## build the commands into bin/
 	CGO_ENABLED=0 go build -trimpath -tags urfave_cli_no_docs -ldflags '-s -w' -o "$$BIN/" ./cmd/...
@@ -42,6 +43,9 @@ bench: build ## time the commands beside NumPy, pandas and scikit-learn
 
 detection: build ## judge the detectors on the sensor logs in DATA, beside scikit-learn's
 	$(PYTHON) -B scripts/bench/detection.py "$$BIN" "$$DATA"
+
+portfolios: build ## judge the portfolios of least variance on the prices in DATA, beside Ledoit-Wolf's
+	$(PYTHON) -B scripts/bench/portfolios.py "$$BIN" "$$DATA"
 
 test-cluster: ## test a fit over shards on a private two-node Slurm
 	scripts/with-slurm go test -count=1 -tags cluster -run Slurm -v ./test

@@ -2,9 +2,13 @@ package test
 
 import (
 	"fmt"
+	"math"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/tylerkit/tylerkit/internal/testkit"
 )
@@ -58,6 +62,32 @@ func TestStockReturns(t *testing.T) {
 	if notes := s.run(`cat notes`); !strings.Contains(notes, "11 zero rows") {
 		t.Errorf("the notes are %q; want one on 11 zero rows", notes)
 	}
+}
+
+// The method is that of scripts/bench/portfolios.py, with which Ledoit-Wolf's volatility is 13.06%.
+func TestPortfolioOfLeastVarianceOnFTSE(t *testing.T) {
+	t.Parallel()
+	const firstFit, hold, assets = 504, 21, 64
+	s := newShell(t)
+	// One price is frozen before April 2002, and on some days none moves.
+	returns := s.table(`detrend -q --method logdiff --na ffill "$1" | awk -F, '$1 > "2002-04-01"' |
+		cut -d, -f2- | grep '[^0,]' | tee returns.csv`, testkit.Shared(t, "data/stocks/ftse100_dataset.csv.gz")).values()
+	for i, logReturn := range returns {
+		returns[i] = math.Expm1(logReturn)
+	}
+	fits := (len(returns)/assets - firstFit) / hold
+
+	var volatilities []float64
+	for _, window := range []int{60, 126, 252, 504} {
+		weights := s.table(fmt.Sprintf(`sed -n '1p;%d,$p' returns.csv |
+			tyler --returns --window %d --every %d --weights ones | cut -d, -f2-`, firstFit-window+2, window, hold)).values()
+		held := make([]float64, fits*hold)
+		for day := range held {
+			held[day] = floats.Dot(weights[day/hold*assets:][:assets], returns[(firstFit+day)*assets:][:assets])
+		}
+		volatilities = append(volatilities, 100*math.Sqrt(252)*stat.StdDev(held, nil))
+	}
+	wantNear(t, "annual volatility in %", []float64{stat.GeometricMean(volatilities, nil)}, 0.01, 12.51)
 }
 
 func TestSyntheticFixtures(t *testing.T) {
