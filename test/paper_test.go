@@ -81,6 +81,31 @@ func TestPaperCalibratedRuleIsNearTheOracle(t *testing.T) {
 	}
 }
 
+func TestNonlinearGainsOnAFactorAndLosesLittleWithout(t *testing.T) {
+	for _, experiment := range []struct {
+		shape, sizes, trials string
+		most                 float64
+	}{
+		{"equi:0.5", "25:100:75", "60", 0.78},
+		{"ar1:0.7", "5:25:20", "60", 1.02},
+		{"ar1:0.7", "100:225:125", "10", 1.02},
+	} {
+		t.Run(experiment.shape+"/"+experiment.sizes, func(t *testing.T) {
+			t.Parallel()
+			sh := newShell(t)
+			sh.run(`simulate --shape $1 --truth -o sigma.csv; simulate --shape $1 -n $2 --trials $3 -o rows.arrow`,
+				experiment.shape, experiment.sizes, experiment.trials)
+			const errorsOf = `tyler $1 rows.arrow --to arrow | mse --truth sigma.csv --to csv`
+			nonlinear, calibrated := sh.table(errorsOf, "--nonlinear"), sh.table(errorsOf, "--rho calibrated")
+			for i, n := range calibrated.column("_n") {
+				if ratio := nonlinear.column("mse")[i] / calibrated.column("mse")[i]; !(ratio <= experiment.most) {
+					t.Errorf("n = %g: the error is %.4f times calibrated's, want at most %g", n, ratio, experiment.most)
+				}
+			}
+		})
+	}
+}
+
 // The expected areas and widths come from an independent NumPy implementation.
 func TestPaperRanking(t *testing.T) {
 	t.Parallel()
@@ -153,7 +178,9 @@ func TestPaperMakefile(t *testing.T) {
 		if result.code != 0 {
 			t.Fatalf("make failed: %s", result.stderr)
 		}
-		want := map[string]string{"mse-student": "calibrated", "mse-gaussian": "calibrated", "matrices": "truth"}
+		want := map[string]string{
+			"mse-student": "calibrated", "mse-gaussian": "calibrated", "mse-factors": "nonlinear", "matrices": "truth",
+		}
 		for _, name := range strings.Fields("signals qq histograms scatter tails scores roc roc-envelopes roc-supervised") {
 			want[name] = "(" + source + ")"
 		}

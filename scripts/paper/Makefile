@@ -43,7 +43,7 @@ export PATH := $(BIN):$(PATH)
 COMMANDS := simulate normalize rho tyler covar mse detrend score roc tails chart
 THIS := $(lastword $(MAKEFILE_LIST))
 
-SIMULATED := mse-student mse-gaussian matrices
+SIMULATED := mse-student mse-gaussian mse-factors matrices
 SENSOR := signals qq histograms scatter tails scores roc roc-envelopes roc-supervised
 
 .PHONY: all simulations sensors always
@@ -68,22 +68,28 @@ $(OUT)/sensors.stamp: $(OUT)/commands.stamp always
 # Simulations: one pipeline for each curve. All of them see the same rows.
 
 SIGMA := $(OUT)/sigma.csv
-STUDENT := tyler calibrated lw clairvoyant-lw ml oracle
-GAUSSIAN := tyler calibrated lw oas gaussian-oracle
+FACTOR_SIGMA := $(OUT)/factor-sigma.csv
+STUDENT := tyler calibrated nonlinear lw clairvoyant-lw ml oracle
+GAUSSIAN := tyler calibrated nonlinear lw oas gaussian-oracle
+FACTORS := tyler calibrated nonlinear lw oracle
 
 estimate.tyler = normalize | rho | tyler
 estimate.calibrated = tyler --rho calibrated
+estimate.nonlinear = tyler --nonlinear
 estimate.ml = tyler --rho 0
 estimate.lw = covar --method lw
 estimate.clairvoyant-lw = covar --method clairvoyant-lw
 estimate.oas = covar --method oas
-estimate.oracle = covar --method oracle --truth $(SIGMA)
-estimate.gaussian-oracle = covar --method gaussian-oracle --truth $(SIGMA)
+estimate.oracle = covar --method oracle --truth $<
+estimate.gaussian-oracle = covar --method gaussian-oracle --truth $<
 
 draw = simulate -n $(if $(filter ml,$*),$(ML_SIZES),$(SIZES)) -p $(P) --trials $(TRIALS) --nu --to arrow
 
 $(SIGMA): $(OUT)/simulations.stamp
 	simulate -p $(P) --truth -o $@
+
+$(FACTOR_SIGMA): $(OUT)/simulations.stamp
+	simulate -p $(P) --shape factor:3 --truth -o $@
 
 $(STUDENT:%=$(OUT)/student-%.csv): $(OUT)/student-%.csv: $(SIGMA)
 	$(draw) | $(estimate.$*) | mse --truth $< --name $* -o $@
@@ -91,11 +97,17 @@ $(STUDENT:%=$(OUT)/student-%.csv): $(OUT)/student-%.csv: $(SIGMA)
 $(GAUSSIAN:%=$(OUT)/gaussian-%.csv): $(OUT)/gaussian-%.csv: $(SIGMA)
 	$(draw) --dist gaussian | $(estimate.$*) | mse --truth $< --name $* -o $@
 
+$(FACTORS:%=$(OUT)/factors-%.csv): $(OUT)/factors-%.csv: $(FACTOR_SIGMA)
+	$(draw) --shape factor:3 | $(estimate.$*) | mse --truth $< --name $* -o $@
+
 $(OUT)/mse-student.$(FORMAT): $(STUDENT:%=$(OUT)/student-%.csv)
 	chart $^ --title "Student-t rows, 3 degrees of freedom, p = $(P), $(TRIALS) trials" -o $@
 
 $(OUT)/mse-gaussian.$(FORMAT): $(GAUSSIAN:%=$(OUT)/gaussian-%.csv)
 	chart $^ --title "Gaussian rows, p = $(P), $(TRIALS) trials" -o $@
+
+$(OUT)/mse-factors.$(FORMAT): $(FACTORS:%=$(OUT)/factors-%.csv)
+	chart $^ --title "Student-t rows with 3 factors, p = $(P), $(TRIALS) trials" -o $@
 
 SHOWN := lw tyler calibrated
 
