@@ -43,6 +43,7 @@ func (c *Context) inputFlags() []Flag {
 			o.NAValues = append(o.NAValues, strings.Split(text, ",")...)
 			return nil
 		}),
+		String(&o.Table, "table NAME", "the sheet, variable or array to read"),
 		Func("d,delimiter CHAR", "the separator: one character, tab or space", c.setDelimiter).
 			WithChoices("tab", "space"),
 		Func("header", "the first row holds names", header(matio.HeaderPresent)),

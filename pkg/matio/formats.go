@@ -13,12 +13,18 @@ import (
 // A Format is a way to store a table. It is an integer type with the values below.
 type Format = formats.Format
 
-// The formats. Text with any separator but a tab is read as CSV.
+// The formats. Text with any separator but a tab is read as CSV, an NPZ archive as NPY,
+// and a JSON array as JSONLines. MAT is not written.
 const (
 	CSV         Format = formats.CSV
 	TSV         Format = formats.TSV
 	ArrowStream Format = formats.ArrowStream
 	ArrowFile   Format = formats.ArrowFile
+	Parquet     Format = formats.Parquet
+	NPY         Format = formats.NPY
+	MAT         Format = formats.MAT
+	XLSX        Format = formats.XLSX
+	JSONLines   Format = formats.JSONLines
 )
 
 // A codec recognises, reads and writes one kind of file.
@@ -27,7 +33,9 @@ type codec struct {
 	// input.HeadSize bytes, and if recognize accepts it. Either test may be left out.
 	signatures []string
 	recognize  func(*input.Input) bool
-	open       func(*input.Input, table.Options) (table.Source, error)
+	// hasTables is set if a file may hold several tables, of which Options.Table names one.
+	hasTables bool
+	open      func(*input.Input, table.Options) (table.Source, error)
 
 	writes     []Format
 	newEncoder func(io.Writer, Format, table.Schema) table.Encoder

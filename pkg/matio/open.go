@@ -2,6 +2,7 @@ package matio
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -18,6 +19,11 @@ func openSource(in *input.Input, opts table.Options) (table.Source, error) {
 	})
 	unpacked := in.Reader
 	source, err := codecs[i].open(in, opts)
+	if err == nil && opts.Table != "" && !codecs[i].hasTables {
+		_ = source.Close()
+		return nil, fmt.Errorf("--table picks a sheet, variable or array, and this is %s with one table; drop the flag",
+			formats.Name(source.Format()))
+	}
 	if err == nil && in.Compressed() && formats.IsBinary(source.Format()) {
 		source = &checksummedSource{source, unpacked}
 	}

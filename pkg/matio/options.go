@@ -39,6 +39,9 @@ type Options struct {
 	// Name is the input's name in errors and notes.
 	Name string
 
+	// Table names the sheet, variable or array to read, in a file that may hold several.
+	Table string
+
 	// Delimiter is the separator of text; a space stands for any run of blanks.
 	Delimiter rune
 	Header    Header
@@ -74,7 +77,7 @@ type Options struct {
 func (o Options) forSource() table.Options {
 	return table.Options{
 		Delimiter: o.Delimiter, Decimal: o.Decimal, Header: table.Header(o.Header), Encoding: o.Encoding, Skip: o.Skip,
-		Missing: celltext.NewMissingValues(o.NAValues), ChoosesFeatures: len(o.Fields) > 0,
+		Table: o.Table, Missing: celltext.NewMissingValues(o.NAValues), ChoosesFeatures: len(o.Fields) > 0,
 		KeepsGaps: o.Missing == MissingKeep,
 	}
 }

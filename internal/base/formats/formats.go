@@ -14,6 +14,11 @@ const (
 	TSV
 	ArrowStream
 	ArrowFile
+	Parquet
+	NPY
+	MAT
+	XLSX
+	JSONLines
 )
 
 type description struct {
@@ -42,6 +47,21 @@ var all = []description{
 	{
 		format: ArrowStream, name: "Arrow", word: "arrow", binary: true, output: ArrowStream,
 		extensions: []string{".arrows"},
+	},
+	{
+		format: Parquet, name: "Parquet", binary: true, output: ArrowStream,
+	},
+	{
+		format: NPY, name: "NPY", binary: true, output: CSV,
+	},
+	{
+		format: MAT, name: "MAT", binary: true, output: CSV,
+	},
+	{
+		format: XLSX, name: "xlsx", binary: true, output: CSV,
+	},
+	{
+		format: JSONLines, name: "JSON Lines", output: CSV,
 	},
 }
 

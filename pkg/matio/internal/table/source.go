@@ -51,7 +51,7 @@ const (
 type Options struct {
 	Delimiter, Decimal rune
 	Header             Header
-	Encoding           string
+	Encoding, Table    string
 	Skip               int
 	Missing            celltext.MissingValues
 	// ChoosesFeatures is set if the user lists the features, so that other columns may be dropped.
