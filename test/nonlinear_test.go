@@ -10,7 +10,7 @@ import (
 )
 
 // punchGaps empties about one cell in seven of a table of features.
-const punchGaps = `awk -F, -v OFS=, 'NR > 1 { for (j = 1; j <= NF; j++) if ((NR * NR + 3 * j * j + NR * j) % 7 == 0) $j = "" } 1'`
+const punchGaps = `awk -F, -v OFS=, 'NR > 1 { for (j = 1; j <= NF; j++) if (int(1e4 * sin(NR * j + j)) % 7 == 0) $j = "" } 1'`
 
 func TestFitsAgreeWithTheReferenceInNumPy(t *testing.T) {
 	s := newShell(t)
@@ -56,7 +56,7 @@ func TestReturnsGivesItsCheckValue(t *testing.T) {
 
 func TestGapsWorkWithEveryFitFlag(t *testing.T) {
 	s := newShell(t)
-	s.run(`simulate -n 2000 -p 6 | tee full.csv | ` + punchGaps + ` > gaps.csv; echo ,,,,, >> gaps.csv`)
+	s.run(`simulate -n 2000 -p 6 | tee full.csv | ` + punchGaps + ` > gaps.csv; echo ,,,,, >> gaps.csv; test "$(grep -c ,, gaps.csv)" -gt 500`)
 	for _, flags := range []string{
 		"", "--standardize", "--center mean --scale rms --norm variance", "--rho calibrated --inverse", "--rho 0 --norm det",
 		"--norm corr", "--weights ones", "--nonlinear", "--returns", "--nonlinear --norm cov", "--norm cov",
@@ -110,6 +110,25 @@ func TestAWindowIsAnsweredBeforeTheInputEnds(t *testing.T) {
 	for _, want := range []string{"_window,a\n", "2024-01-03,"} {
 		if got, err := answers.ReadString('\n'); !strings.HasPrefix(got, want) {
 			t.Fatalf("got %q, %v; want %q", got, err, want)
+		}
+	}
+}
+
+func TestWhatARecentFitRestsOnIsChecked(t *testing.T) {
+	s := newShell(t)
+	s.run(`simulate -n 1400 -p 3 > x.csv
+		change() { awk -F, -v OFS=, "NR > 1 && $1 1" x.csv; }
+		change 'NR > 1300 { $2 = 0 }' > frozen.csv; change 'NR > 300 && NR < 400 { $2 = 0 }' > thawed.csv
+		change 'NR > 300 && NR < 400 { $1 = $2 = $3 = 0 }' > halted.csv; change 'NR > 5 { $2 = "" }' > sparse.csv
+		change 'NR == 9 { $1 = $2 = $3 = "" }' > holiday.csv`)
+	for line, want := range map[string]string{
+		"--returns frozen.csv": "in x2, the value is 0 for at least 101 rows", "--returns thawed.csv": "", "--nonlinear frozen.csv": "",
+		"--window 126 --every 63 thawed.csv": "in x2, the value is 0", "--returns --window 50 --every 25 halted.csv": "ends at 350 has too few rows",
+		"--na partial sparse.csv": "so few values of x2", "--na partial holiday.csv": "", "--returns --half-life 0.5 x.csv": "--half-life counts rows",
+		"--na drop --window 500 --every 500 holiday.csv": "_window counts only",
+	} {
+		if said := s.run(`tyler --weights ones ` + line + ` 2>&1 > /dev/null`); !strings.Contains(said, want) || want == "" && said != "" {
+			t.Errorf("%s said %q, want %q", line, said, want)
 		}
 	}
 }

@@ -89,7 +89,7 @@ func (s *storedTable) spool(features, carried int) (write func(*matio.Batch) err
 	for j := range carried {
 		schema.Columns = append(schema.Columns, matio.Column{Name: "_" + strconv.Itoa(j), Role: matio.Carried})
 	}
-	s.options = matio.Options{}
+	s.options = matio.Options{Missing: matio.MissingKeep} // The policy has been applied already.
 	if s.file, err = atomicfile.Temporary(); err != nil {
 		return nil, nil, explain(err)
 	}

@@ -27,7 +27,11 @@ type UnitsCheck struct {
 // UnitsCheck returns the check of what the user has made no choice about, so
 // "--center none" silences it too.
 func (s Spec) UnitsCheck() UnitsCheck {
-	return UnitsCheck{Centered: s.Centering != "", Scaled: s.Scaling != ""}
+	check := UnitsCheck{Centered: s.Centering != "", Scaled: s.Scaling != ""}
+	if s.HalfLife > 0 && s.Scales() {
+		check.Remedy = "turn prices into returns with detrend --method logdiff, or use --center mean"
+	}
+	return check
 }
 
 // Notes returns a note if the rows of x are far from zero mean, or if its columns

@@ -34,7 +34,9 @@ type Fit struct {
 	Training *Rows
 	// Trimmed marks the training rows that Spec.Trim left out. It is nil if none was.
 	Trimmed []bool
-	Notes   []diag.Note
+	// EmptyRows counts the training rows with no cell, which are among ZeroRows.
+	EmptyRows int
+	Notes     []diag.Note
 
 	binned *ecdf.Histogram // the training rows' scores, unless the rows are in memory
 }
@@ -61,10 +63,11 @@ func (f *Fitter) progress(done, total int, unit string) {
 // Fit fits the rows. The result refers to them, so they must not change afterward.
 // An estimator that needs _nu divides them in place.
 func (f *Fitter) Fit(spec Spec, rows *Rows) (*Fit, error) {
-	if err := f.check(spec, rows); err != nil {
+	gaps, err := f.check(spec, rows)
+	if err != nil {
 		return nil, err
 	}
-	fit := &Fit{Spec: spec, Training: rows}
+	fit := &Fit{Spec: spec, Training: rows, EmptyRows: gaps.emptyRows, Notes: gaps.notes}
 	if rows.Stored() {
 		return f.finish(fit, f.fitInPasses(fit))
 	}
@@ -77,7 +80,7 @@ func (f *Fitter) finish(fit *Fit, err error) (*Fit, error) {
 		return nil, Explain(err)
 	}
 	if fit.Training != nil {
-		fit.Notes = f.assumptionNotes(fit.Spec, fit.Training, "--rho")
+		fit.Notes = append(fit.Notes, f.assumptionNotes(fit.Spec, fit.Training, "--rho")...)
 		if f.Thresholds {
 			fit.Notes = append(fit.Notes, thresholdNotes(fit)...)
 		}
@@ -89,19 +92,19 @@ func (f *Fitter) finish(fit *Fit, err error) (*Fit, error) {
 }
 
 // check refuses features with no value, and a fit whose matrices would not fit in memory.
-func (f *Fitter) check(spec Spec, rows *Rows) error {
+func (f *Fitter) check(spec Spec, rows *Rows) (gaps, error) {
 	gaps, err := f.findGaps(spec, rows)
 	if err != nil {
-		return err
+		return gaps, err
 	}
 	side, matrices := float64(min(rows.N, rows.P)), 3.0
 	what, remedy := fmt.Sprintf("a fit of %d rows by %d features", rows.N, rows.P), "use fewer features (--fields) or rows"
-	if gaps {
+	if gaps.found {
 		side, matrices, remedy = float64(rows.P), stateMatrices, "use fewer features (--fields), or --na drop or ffill"
 	} else if spec.Estimator.CrossValidates {
 		matrices = stateMatrices
 	}
-	return ram.Need(matrices*8*side*side, what, remedy)
+	return gaps, ram.Need(matrices*8*side*side, what, remedy)
 }
 
 // A Shrinkage is the ρ that a rule gives for some rows.
@@ -113,7 +116,8 @@ type Shrinkage struct {
 
 // FindRho returns the ρ that the spec's rule gives, and iterates only if the rule needs it.
 func (f *Fitter) FindRho(spec Spec, rows *Rows) (found Shrinkage, err error) {
-	if err := f.check(spec, rows); err != nil {
+	gaps, err := f.check(spec, rows)
+	if err != nil {
 		return found, err
 	}
 	if rows.Stored() {
@@ -122,7 +126,8 @@ func (f *Fitter) FindRho(spec Spec, rows *Rows) (found Shrinkage, err error) {
 		found, err = f.rhoInMemory(spec, rows.Batch.Features)
 	}
 	if err == nil {
-		found.Notes = f.assumptionNotes(spec, rows, "--method")
+		found.ZeroRows -= gaps.emptyRows
+		found.Notes = append(gaps.notes, f.assumptionNotes(spec, rows, "--method")...)
 	}
 	return found, Explain(err)
 }

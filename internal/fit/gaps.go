@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
@@ -68,26 +69,45 @@ func CountValues(counts []int, x *mat.Dense) {
 	}
 }
 
-// findGaps reports whether a cell is missing, and refuses features that have no value.
-func (f *Fitter) findGaps(spec Spec, rows *Rows) (gaps bool, err error) {
+// FewestValues returns how many values a feature needs among n rows, for its part of a fit to mean much.
+func FewestValues(n int) int { return min(20, (n+1)/2) }
+
+// gaps describe the missing cells of a fit's rows.
+type gaps struct {
+	found     bool // in rows that have other cells
+	emptyRows int
+	notes     []diag.Note
+}
+
+// findGaps looks at the missing cells, and refuses features that have no value.
+func (f *Fitter) findGaps(spec Spec, rows *Rows) (g gaps, err error) {
 	if !spec.Partial {
-		return false, nil
+		return g, nil
 	}
 	counts := make([]int, rows.P)
-	err = rows.Each(func(_ int, batch *matio.Batch) error {
+	if err := rows.Each(func(_ int, batch *matio.Batch) error {
 		CountValues(counts, batch.Features)
+		g.emptyRows += len(EmptyRows(batch.Features))
 		return nil
-	})
-	var empty []string
+	}); err != nil {
+		return g, err
+	}
+	var empty, sparse []string
 	for j, name := range f.Schema.Features() {
 		if counts[j] == 0 {
 			empty = append(empty, name)
+		} else if counts[j] < FewestValues(rows.N-g.emptyRows) {
+			sparse = append(sparse, name)
 		}
 	}
-	if err == nil && empty != nil {
+	if sparse != nil {
+		g.notes = note("there are so few values of %s that its variance and correlations are little more than guesses; "+
+			"leave such columns out with --fields", words.List(sparse))
+	}
+	if g.found = slices.Min(counts) < rows.N-g.emptyRows; empty != nil {
 		err = NoValuesError(empty)
 	}
-	return slices.Min(counts) < rows.N, err
+	return g, err
 }
 
 // NoValuesError refuses to fit these features, whose cells are all missing.

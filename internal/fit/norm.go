@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -128,8 +129,8 @@ func (f *Fit) Weights(b []float64) ([]float64, error) {
 		return nil, Explain(err)
 	}
 	size := floats.Norm(b, math.Inf(1)) // Dividing by it first keeps the products in range.
-	if size == 0 {
-		return nil, errors.New("--weights is 0 for every feature of the fit; give at least one other value")
+	if size == 0 {                      // No weights meet the constraint.
+		return slices.Repeat([]float64{math.NaN()}, len(b)), nil
 	}
 	b = floats.ScaleTo(make([]float64, len(b)), 1/size, b)
 	w, err := shape.Solve(b)

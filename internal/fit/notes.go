@@ -15,6 +15,9 @@ func (f *Fitter) assumptionNotes(spec Spec, rows *Rows, rhoFlag string) []diag.N
 	if isSymmetric(x) {
 		return note("the input looks like a matrix, and is taken for rows; to score rows with a matrix, use score --model")
 	}
+	if spec.HalfLife > 0 && spec.HalfLife < 2 && spec.Estimator.TakesHalfLife {
+		return note("--half-life counts rows, and %g leaves only the last few with any weight; give more rows", spec.HalfLife)
+	}
 	if notes := spec.UnitsCheck().Notes(names, x); notes != nil {
 		return notes
 	}

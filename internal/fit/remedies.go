@@ -17,7 +17,7 @@ func Explain(err error) error {
 		{shrink.ErrTooFewRows, "give more rows, or use --rho calibrated instead"},
 		{shrink.ErrNotFinite, "the values overflow, so rescale them, or mark the extreme ones missing with --na-values"},
 		{shrink.ErrNoSolution, "use shrinkage, as Tyler's estimator does by default, or give more rows and drop dependent features"},
-		{shrink.ErrNoConvergence, "raise --max-iter, loosen --tol, or give a larger --rho"},
+		{shrink.ErrNoConvergence, "raise --max-iter, loosen --tol, or in a linear fit give a larger --rho"},
 		{shrink.ErrSingular, "use a shrunk estimate, such as Tyler's at the default rho, or give more rows and drop dependent features"},
 	} {
 		if errors.Is(err, known.cause) {

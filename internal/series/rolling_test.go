@@ -18,8 +18,8 @@ func TestWindowsDoNotDependOnBatches(t *testing.T) {
 			values := rapid.SliceOfN(rapid.Float64Range(0, 1), 1, 40).Draw(t, "values")
 			all := &matio.Batch{Features: mat.NewDense(len(values), 1, values), Carried: []matio.Vector{matio.Floats(values)}, StartsGroup: true}
 			next := r.Size
-			for lo, hi := 0, 0; lo < len(values); lo = hi {
-				hi = rapid.IntRange(lo+1, len(values)).Draw(t, "end")
+			for lo := 0; lo < len(values); {
+				hi := rapid.IntRange(lo+1, len(values)).Draw(t, "end")
 				_ = r.Add(all.Slice(lo, hi), func(w Window) error {
 					oldest, _ := w.Carried[0].Float(0)
 					if w.Number != next || !slices.Equal(w.Features.RawMatrix().Data, values[next-r.Size:next]) ||
@@ -29,6 +29,7 @@ func TestWindowsDoNotDependOnBatches(t *testing.T) {
 					next += r.Every
 					return nil
 				})
+				lo = hi
 			}
 			if next <= len(values) || r.held > r.Size {
 				t.Fatalf("no window ends at row %d, or %d rows are held", next, r.held)

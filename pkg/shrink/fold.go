@@ -36,7 +36,10 @@ type fold struct {
 	variances   []float64 // the held-out rows' part of each eigenvector's variance
 }
 
-// newFold holds out the rows whose number is k modulo folds, which are none if k is -1.
+// noFold is the number of the fold that holds no row out.
+const noFold = -1
+
+// newFold holds out the rows whose number is k modulo folds.
 func newFold(s *weightedRows, k, folds int) *fold {
 	f := &fold{weightedRows: s}
 	for i := range s.count() {
@@ -46,11 +49,11 @@ func newFold(s *weightedRows, k, folds int) *fold {
 			f.training = append(f.training, i)
 		}
 	}
-	if s.centered && k >= 0 {
+	if s.centered && k != noFold {
 		f.findPulls()
 	}
 	heldOutShare := 0.0
-	if k >= 0 {
+	if k != noFold {
 		heldOutShare = 1 / float64(folds)
 	}
 	if s.usesGram(len(f.training)) {
@@ -58,7 +61,7 @@ func newFold(s *weightedRows, k, folds int) *fold {
 	} else {
 		f.decomposeScatter(1 - heldOutShare)
 	}
-	if k >= 0 {
+	if k != noFold {
 		f.measure(heldOutShare)
 		f.vectors = linalg.Matrix{}
 	}

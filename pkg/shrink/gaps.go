@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/blas"
@@ -52,6 +53,7 @@ func (c *Covariance) Impute(x *mat.Dense) (observed []float64, err error) {
 // chunkRows is how many rows to fill at a time. It bounds the copy that filling needs.
 func chunkRows(p int) int { return linalg.BlockRows * (1 + 1<<20/linalg.BlockRows/p) }
 
+// hasGaps reports whether a cell is missing.
 func (t table) hasGaps() bool {
 	for i := 0; t.partial && i < t.Rows; i++ {
 		if floats.HasNaN(t.Row(i)) {
@@ -59,6 +61,21 @@ func (t table) hasGaps() bool {
 		}
 	}
 	return false
+}
+
+// withoutEmptyRows returns the table with zeros for its rows that have no direction, if no other row
+// lacks a cell. Such a row is only left out, so it must not change how the others are fitted.
+// observed is nil if nothing was changed.
+func (t table) withoutEmptyRows() (full table, observed []float64) {
+	y := make([]float64, t.Cols)
+	for i := range t.Rows {
+		if t.load(y, i); floats.HasNaN(y) && slices.ContainsFunc(y, func(v float64) bool { return math.Abs(v) > 0 }) {
+			return t, nil
+		}
+	}
+	z := t.zeroFilled()
+	full.Matrix = z.Matrix
+	return full, z.observed
 }
 
 // filledRows are centred and scaled rows whose missing cells have been filled.
@@ -161,14 +178,14 @@ func (c *Covariance) fillPattern(z linalg.Matrix, gap *pattern, v []float64) (ok
 	if !invert(linalg.Matrix{Rows: m, Cols: m, Stride: m, Data: v}) {
 		return false
 	}
-	pull := make([]float64, m)
+	gradient := make([]float64, m)
 	for _, i := range gap.rows {
 		row := z.Row(i)
 		for a, j := range gap.missing {
-			pull[a] = floats.Dot(precision.Row(j), row)
+			gradient[a] = floats.Dot(precision.Row(j), row)
 		}
 		for a, j := range gap.missing {
-			row[j] = -floats.Dot(v[a*m:][:m], pull)
+			row[j] = -floats.Dot(v[a*m:][:m], gradient)
 		}
 	}
 	return true

@@ -109,3 +109,15 @@ func TestCentresScalesAndLengthsSkipGaps(t *testing.T) {
 		t.Errorf("normalised: %v", mat.Formatted(x))
 	}
 }
+
+func TestAnEmptyRowIsOnlyLeftOut(t *testing.T) {
+	x, nan := studentRows(1, 12, 30, equicorrelated(0.5)), math.NaN()
+	var holiday mat.Dense
+	holiday.Stack(rowsOf(30, floats.ScaleTo(make([]float64, 30), nan, ones(30))...), x)
+	opts := must(Standardize(x, CenterMean, ScaleRMS, Options{Partial: true}))
+	got, want := must(Nonlinear(&holiday, opts)), must(Nonlinear(x, opts))
+	checkMatrix(t, "with an empty row", got.Matrix(), want.Matrix(), 1e-12)
+	if checkValues(t, "held out", got.HeldOut[1:], want.HeldOut, 1e-10); !math.IsNaN(got.HeldOut[0]) || !got.lowRank() {
+		t.Errorf("the empty row scores %g, or a p×p matrix was formed", got.HeldOut[0])
+	}
+}

@@ -44,9 +44,26 @@ func Nonlinear(x mat.Matrix, opts Options) (*Estimate, error) {
 	if err != nil {
 		return nil, err
 	}
-	if data.hasGaps() {
+	if !data.hasGaps() {
+		return nonlinear(data, opts, data.center != nil)
+	}
+	full, observed := data.withoutEmptyRows()
+	if observed == nil {
 		return nonlinearWithGaps(data, opts)
 	}
+	opts.Center, opts.Scale = nil, nil
+	estimate, err := nonlinear(full, opts, data.center != nil)
+	if err != nil {
+		return nil, err
+	}
+	estimate.standardizer = data.clone()
+	for i, fraction := range observed {
+		estimate.HeldOut[i] = scaleToFullRow(estimate.HeldOut[i], fraction)
+	}
+	return estimate, nil
+}
+
+func nonlinear(data table, opts Options, centered bool) (*Estimate, error) {
 	rows, err := data.unitRows()
 	if err != nil {
 		return nil, err
@@ -59,7 +76,7 @@ func Nonlinear(x mat.Matrix, opts Options) (*Estimate, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &weightedRows{unitRows: rows, centered: data.center != nil}
+	s := &weightedRows{unitRows: rows, centered: centered}
 	if err := s.weigh(linear.Covariance, priors); err != nil {
 		return nil, err
 	}
@@ -119,7 +136,7 @@ func priorWeights(rows *unitRows, halfLife float64) ([]float64, error) {
 	return priors, nil
 }
 
-// weightedRows describe M = Σ wᵢsᵢsᵢᵀ + C, which has trace p.
+// weightedRows describe M = Σ wᵢsᵢsᵢᵀ + C, which has trace p. The sᵢ are the filled rows at unit length.
 type weightedRows struct {
 	*unitRows
 	w        []float64
@@ -169,9 +186,8 @@ func (s *weightedRows) usesGram(rows int) bool { return rows < s.Cols && s.condi
 
 // shrinkEigenvalues returns the estimate, for rows that were mapped by units.
 func (s *weightedRows) shrinkEigenvalues(units standardizer, iterations int) *Estimate {
-	// The first is the decomposition of all rows.
 	folds := make([]*fold, 1+min(mostFolds, s.count()))
-	parallel.For(len(folds), func(_, k int) { folds[k] = newFold(s, k-1, len(folds)-1) })
+	parallel.For(len(folds), func(_, k int) { folds[k] = newFold(s, noFold+k, len(folds)-1) })
 	all, folds := folds[0], folds[1:]
 
 	d := make([]float64, s.Cols)

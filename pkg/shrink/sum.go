@@ -105,7 +105,7 @@ func (s *Sum) addRows(x table, observed, scores []float64) {
 		if observed != nil {
 			fractions = observed[lo:hi]
 		}
-		zeros, squares := s.fill(block, lengths[:hi-lo], part, fractions, worker)
+		zeros, squares := s.loadBlock(block, lengths[:hi-lo], part, fractions, worker)
 		for i := lo; len(scores) > 0 && i < hi; i++ {
 			scores[i] = scaleToFullRow(lengths[i-lo], fractions[i-lo])
 		}
@@ -130,9 +130,9 @@ func scaleToFullRow(length, observed float64) float64 {
 	return saturate(length / observed)
 }
 
-// fill puts the rows yᵢ/√(yᵢᵀΣ⁻¹yᵢ) in block, and the yᵢᵀΣ⁻¹yᵢ in lengths. The
+// loadBlock puts the rows yᵢ/√(yᵢᵀΣ⁻¹yᵢ) in block, and the yᵢᵀΣ⁻¹yᵢ in lengths. The
 // rows equal sᵢ/√qᵢ, so only a huge or tiny row has to be normalised first.
-func (s *Sum) fill(
+func (s *Sum) loadBlock(
 	block *linalg.Block, lengths []float64, x table, observed []float64, worker int,
 ) (zeroRows int, weightSquares float64) {
 	r, y := s.rounds, x.Matrix

@@ -21,6 +21,11 @@ const (
 // Stale looks, in each group, for prices that stand still or returns that are 0.
 // It is not for sensor logs, in which a reading that stands still is ordinary.
 type Stale struct {
+	// Span, if above 0, is about how many of the latest rows a fit rests on, so that a far
+	// shorter stretch matters. Rolling says that there is such a fit at every point, not only at the end.
+	Span    int
+	Rolling bool
+
 	table    Table
 	prices   bool
 	sampler  sampler
@@ -54,7 +59,9 @@ func (s *Stale) Watch(b Batch) {
 	p := min(len(s.table.Features), mostFeatures)
 	if b.StartsGroup || s.columns == nil {
 		s.columns, s.previous, s.group = make([]stillness, p), nil, s.table.inGroup(b, 0)
-		s.sampler = sampler{dense: 256, thinning: 256}
+		if s.sampler = (sampler{dense: 256, thinning: 256}); s.Span > 0 {
+			s.sampler.dense = math.MaxInt32
+		}
 	}
 	moves := make([]float64, p)
 	s.sampler.each(b.len(), func(i, distance int) {
@@ -116,6 +123,7 @@ func (s *Stale) judge() {
 		}
 	}
 	if names == nil {
+		s.judgeSpan()
 		return
 	}
 	finding, share := "the value is 0", fmt.Sprintf("%d%%", least)
@@ -129,6 +137,27 @@ func (s *Stale) judge() {
 	s.pending = []diag.Note{diag.Notef("in %s, %s in %s of the rows%s; if it is stale, pegged or filled in, its "+
 		"variance comes out too small, so leave it out with --fields, or use rows that are further apart",
 		words.List(names), finding, share, s.group)}
+}
+
+// judgeSpan looks for a stretch that fills much of what one fit sees.
+func (s *Stale) judgeSpan() {
+	var names []string
+	least := math.MaxInt
+	for j, c := range s.columns {
+		stretch := c.stretch
+		if s.Rolling {
+			stretch = c.longest
+		}
+		if s.Span > 0 && float64(stretch) >= max(shortestStretch, staleShare*float64(s.Span)) && c.mayBeReturns() {
+			names, least = append(names, s.table.Features[j]), min(least, stretch)
+		}
+	}
+	if names != nil {
+		s.done, s.columns = true, nil
+		s.pending = []diag.Note{diag.Notef("in %s, the value is 0 for at least %d rows on end%s; a frozen price looks "+
+			"riskless, so empty those cells and add --na partial, or leave it out with --fields",
+			words.List(names), least, s.group)}
+	}
 }
 
 // Notes implements Check.

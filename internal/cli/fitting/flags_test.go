@@ -36,7 +36,7 @@ func TestAFlagThatIsGivenWinsOverStandardize(t *testing.T) {
 func TestRefusalsComeFromTheTables(t *testing.T) {
 	for line, want := range map[string]string{
 		"--estimator lw,oas --rho 0.5":           "--rho belongs to the estimator tyler",
-		"--estimator oracle":                     "list each once, of tyler, ml",
+		"--estimator oracle":                     "list each once, of tyler, nonlinear, ml",
 		"--rho oracle":                           "give --truth FILE",
 		"--truth t.csv":                          "only an oracle uses --truth",
 		"--rho oracle --truth t.csv --scale mad": "drop --scale",

@@ -2,8 +2,10 @@ package fitting
 
 import (
 	"fmt"
+	"strings"
 	"sync/atomic"
 
+	"github.com/tylerkit/tylerkit/internal/base/doubt"
 	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/dataset"
@@ -42,6 +44,9 @@ func (f *Flags) Open(c *cli.Context) (*Job, error) {
 	if spec.Estimator.CrossValidates && len(f.Estimators) == 1 && fit.RhoColumn(in.Schema()) >= 0 {
 		c.Notef("nonlinear shrinkage does not use _rho; leave the step rho out")
 	}
+	if spec.HalfLife > 0 {
+		in.Check(doubt.NewTimeOrder(in.Columns()))
+	}
 	j := &Job{In: in, Many: len(in.GroupColumns()) > 0, context: c}
 	j.Fitter = fit.Fitter{Schema: in.Schema(), Memory: f.memory, Progress: func(done, total int, unit string) {
 		if !j.Many || total > 0 {
@@ -66,7 +71,7 @@ func (j *Job) noteAllZeroRows() { noteZeroRows(j.context, int(j.zeroRows.Load())
 func (j *Job) Report(result *fit.Fit) {
 	report(j.context, result, result.Training.P)
 	if result.Spec.Estimator.Directional { // The other estimators do not leave zero rows out.
-		j.countZeroRows(result.ZeroRows, result.Rows)
+		j.countZeroRows(result.ZeroRows-result.EmptyRows, result.Rows)
 	}
 	if !j.Many {
 		j.context.Busy("computing")
@@ -102,6 +107,9 @@ func noteZeroRows(c *cli.Context, zeroRows, rows int) {
 func report(c *cli.Context, result *fit.Fit, p int) {
 	c.Notes(result.Notes)
 	summary := Summary(result.Rows, p, result.Rho)
+	if result.Spec.Estimator.CrossValidates {
+		summary = strings.Replace(summary, "rho", "linear alpha", 1)
+	}
 	if result.Iterations > 0 {
 		summary += ", " + words.Count(result.Iterations, "iteration")
 	}

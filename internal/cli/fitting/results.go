@@ -3,6 +3,7 @@ package fitting
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -44,7 +45,7 @@ func (r *Results) Flags() []cli.Flag {
 		cli.Choice(&r.norm, "norm KIND", "trace (= p), det (= 1), corr, or in the data's units cov or variance",
 			"trace", "det", "cov", "variance", "corr"),
 		cli.Switch(&r.inverse, "inverse", "print the inverse: the precision matrix"),
-		cli.String(&r.weights, "weights FILE", "print the weights of least variance for this row, or for the word ones"),
+		cli.String(&r.weights, "weights FILE", "print w = inv(S)b/(b'inv(S)b), where b is FILE's row; give ones for the portfolio of least variance"),
 		cli.Int(&r.rolling.Size, "window N", "fit the last N rows, again and again, and add _window", 1),
 		cli.Int(&r.rolling.Every, "every K", "with --window, fit every K rows", 1),
 	}
@@ -73,9 +74,11 @@ func (r *Results) FitGroups(c *cli.Context, flags *Flags) error {
 	in := job.In
 	defer in.Close()
 	if in.Check(doubt.NewLongFormat(in.Columns())); !r.NoMatrix {
-		in.Check(doubt.NewStaleReturns(in.Columns()))
+		stale := doubt.NewStaleReturns(in.Columns())
+		stale.Span, stale.Rolling = r.span(job.Spec), r.rolling.Size > 0
+		in.Check(stale)
 	}
-	if r.rolling.Size > 0 || job.Spec.HalfLife > 0 {
+	if r.rolling.Size > 0 && job.Spec.HalfLife == 0 { // Open checks the order for a half-life.
 		in.Check(doubt.NewTimeOrder(in.Columns()))
 	}
 	job.Fitter.Thresholds, job.Fitter.KeepScores = r.Save != "", r.norm == fit.NormCov
@@ -102,6 +105,15 @@ func (r *Results) FitGroups(c *cli.Context, flags *Flags) error {
 		return err
 	}
 	return r.models.Commit()
+}
+
+// span returns about how many of the latest rows a fit rests on, or 0 if it rests on all.
+func (r *Results) span(spec fit.Spec) int {
+	recent := int(math.Ceil(min(2*spec.HalfLife, math.MaxInt32)))
+	if recent == 0 || r.rolling.Size == 0 {
+		return max(recent, r.rolling.Size)
+	}
+	return min(recent, r.rolling.Size)
 }
 
 // start opens the outputs before the fit, so that a mistake in one costs no waiting.
@@ -137,7 +149,10 @@ func (r *Results) readTarget(c *cli.Context, schema matio.Schema) error {
 		return err
 	}
 	if n, _ := rows.Dims(); n != 1 {
-		return fmt.Errorf("%s has %d rows, and --weights takes one, under the features' names; leave the others out", r.weights, n)
+		return fmt.Errorf("%s has %d rows, and --weights takes one; leave the others out", r.weights, n)
+	}
+	if mat.Norm(rows, 1) == 0 {
+		return fmt.Errorf("in %s, --weights is 0 for every feature; give at least one other value", r.weights)
 	}
 	r.target = rows.RawRowView(0)
 	return nil

@@ -1,6 +1,7 @@
 package fitting
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/series"
 	"github.com/tylerkit/tylerkit/internal/tabular"
 	"github.com/tylerkit/tylerkit/pkg/matio"
+	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 
 // fitWindows fits each window as its rows arrive, several at a time, and writes the results in order.
@@ -20,19 +22,25 @@ func (r *Results) fitWindows(job *Job) error {
 	in, rolling := job.In, &r.rolling
 	job.Many, rolling.Carry = true, job.Spec.Estimator.NeedsNu
 	if fit.RhoColumn(in.Schema()) >= 0 && job.Spec.Estimator.TakesRho && !job.Spec.Rho.Given() {
-		job.context.Notef("_rho was found for all rows, so each window gets the paper's rho of its own; choose another with --rho")
+		job.context.Notef("_rho was found for all rows, so each window gets the paper's rho of its own; " +
+			"choose another with --rho")
 	}
 	var queue parallel.Queue
 	timeColumn, windows, longest := -1, 0, 0
 	var group *matio.Batch
 	endGroup := func() {
-		if longest = max(longest, rolling.Seen()); group != nil && rolling.Seen() < rolling.Size && len(in.GroupColumns()) > 0 {
+		longest = max(longest, rolling.Seen())
+		if group != nil && rolling.Seen() < rolling.Size && len(in.GroupColumns()) > 0 {
 			job.context.Notef("%s has fewer rows than --window, and so no result", in.GroupName(group))
 		}
 	}
 	err := in.EachBatch(func(batch *matio.Batch) error {
 		if group == nil {
 			timeColumn = tabular.TimeColumn(in.Schema(), batch)
+			if missing := job.context.Files.Options.Missing; timeColumn < 0 && missing == matio.MissingDrop {
+				job.context.Notef("with no time column, _window counts only the rows that --na drop keeps; " +
+					"add such a column, or use --na partial")
+			}
 		}
 		if batch.StartsGroup {
 			endGroup()
@@ -64,7 +72,9 @@ func (r *Results) fitWindows(job *Job) error {
 		return fmt.Errorf("--window %d is longer than the %s that there are; give a smaller window, or more rows",
 			rolling.Size, words.Count(longest, "row"))
 	}
-	job.noteAllZeroRows()
+	if job.zeroRows.Load() > 0 { // Windows overlap, so a count would mislead.
+		job.context.Notef("left the rows of zeros out of the windows: such a row has no direction")
+	}
 	job.context.Summaryf("%s", words.Count(windows, "window"))
 	return nil
 }
@@ -93,13 +103,21 @@ func (r *Results) fitWindow(job *Job, window series.Window, key []matio.Vector) 
 			values, err = r.values(result, target)
 		}
 	}
-	if absent != nil && err == nil {
+	// A quiet stretch, such as a long halt, must not end the run.
+	quiet := errors.Is(err, shrink.ErrNoRows) || errors.Is(err, shrink.ErrTooFewRows) && r.rolling.Size >= 3
+	if quiet {
+		present, err = nil, nil
+	}
+	if len(present) < p && err == nil {
 		values = spread(values, present, p, r.target == nil)
 	}
 	return func() error {
+		if quiet {
+			job.context.Notef("the window that ends at %s has too few rows that are not zero, so its entries are empty", key[0].Text(0))
+		}
 		if absent != nil {
 			job.context.Notef("a feature with fewer than %d values in a window sits that fit out, and its entries are empty; "+
-				"that is first so for %s, at %s", fewestValues(r.rolling.Size), words.List(absent), key[0].Text(0))
+				"that is first so for %s, at %s", fit.FewestValues(r.rolling.Size), words.List(absent), key[0].Text(0))
 		}
 		if result != nil {
 			job.Report(result)
@@ -108,9 +126,6 @@ func (r *Results) fitWindow(job *Job, window series.Window, key []matio.Vector) 
 	}, err
 }
 
-// fewestValues is how many values a feature needs in a window of n rows.
-func fewestValues(n int) int { return min(20, (n+1)/2) }
-
 // splitByValues returns the places of the features that have enough values, and the names of the others.
 func splitByValues(x *mat.Dense, names []string, partial bool) (present []int, absent []string) {
 	counts := make([]int, len(names))
@@ -118,7 +133,7 @@ func splitByValues(x *mat.Dense, names []string, partial bool) (present []int, a
 		fit.CountValues(counts, x)
 	}
 	for j, count := range counts {
-		if partial && count < fewestValues(x.RawMatrix().Rows) {
+		if partial && count < fit.FewestValues(x.RawMatrix().Rows) {
 			absent = append(absent, names[j])
 		} else {
 			present = append(present, j)
