@@ -39,6 +39,7 @@ var (
 	// An example is a block of sh, and then a block of its output unless it prints nothing.
 	examplePattern = regexp.MustCompile("(?s)```sh\n(.*?)```\n(?:\n```output\n(.*?)```\n)?")
 	outsidePattern = regexp.MustCompile(`\b(python3|Rscript|mlr|parallel|make)\b`)
+	modulePattern  = regexp.MustCompile(`\b(numpy|pandas|scipy|sklearn|pyarrow|polars|openpyxl)\b`)
 	linkPattern    = regexp.MustCompile(`\]\(([^):#]+)(?:#[^)]*)?\)`)
 )
 
@@ -47,7 +48,7 @@ func TestExamplesOfTheManual(t *testing.T) {
 	for _, page := range pages() {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			s := newShell(t)
-			s.run(`mkdir .bin; cp "$1" .bin/; [[ ! -x /usr/bin/python3 ]] || ln -s /usr/bin/python3 .bin/`, driver())
+			s.run(`mkdir .bin; cp "$1" .bin/`, driver())
 			for _, example := range examplePattern.FindAllStringSubmatch(readFile(t, page), -1) {
 				t.Run(strings.Fields(example[1])[0], func(t *testing.T) { shell{t, s.dir}.runExample(example[1], example[2]) })
 			}
@@ -60,8 +61,10 @@ func (s shell) runExample(script, want string) {
 	for _, program := range outsidePattern.FindAllString(script, -1) {
 		testkit.Program(s, program)
 	}
-	if strings.Contains(script, "pandas") && s.try(`PATH=$PWD/.bin:$PATH; python3 -c 'import pandas'`).code != 0 {
-		testkit.Missing(s, "pandas")
+	if strings.Contains(script, "python3") {
+		modules := append([]string{"sys"}, modulePattern.FindAllString(script, -1)...)
+		s.run(`printf '#!/usr/bin/env bash\nexec %q "$@"\n' "$1" >.bin/python3; chmod +x .bin/python3`,
+			testkit.Python(s, modules...))
 	}
 	result := s.try(script)
 	complaint := slices.ContainsFunc(strings.Split(strings.TrimSpace(result.stderr), "\n"), func(line string) bool {

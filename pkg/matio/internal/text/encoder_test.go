@@ -160,14 +160,8 @@ func TestIsReadByOthers(t *testing.T) {
 	}
 	t.Run("pandas", func(t *testing.T) {
 		t.Parallel()
-		for _, python := range []string{"python3", "/usr/bin/python3"} {
-			if exec.Command(python, "-c", "import pandas").Run() == nil {
-				check(t, `{'_s': ['a,"b"', 'two\nlines', '#\xe9', nan], 'flow, raw': [0.5, nan, 1e+22, nan], '1': [1e-07, -2.0, 3.0, nan]}`,
-					python, "-c", `import sys, pandas; print(ascii(pandas.read_csv(sys.argv[1]).to_dict("list")))`)
-				return
-			}
-		}
-		testkit.Missing(t, "Python with pandas")
+		check(t, `{'_s': ['a,"b"', 'two\nlines', '#\xe9', nan], 'flow, raw': [0.5, nan, 1e+22, nan], '1': [1e-07, -2.0, 3.0, nan]}`,
+			testkit.Python(t, "pandas"), "-c", `import sys, pandas; print(ascii(pandas.read_csv(sys.argv[1]).to_dict("list")))`)
 	})
 	t.Run("Miller", func(t *testing.T) {
 		t.Parallel()

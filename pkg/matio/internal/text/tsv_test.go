@@ -44,10 +44,7 @@ func TestTSVIsReadByOthers(t *testing.T) {
 		check(t, quoted, testkit.Program(t, "Rscript"), "-e", "writeLines(read.delim(commandArgs(TRUE)[1])[[1]])")
 	})
 	t.Run("pandas", func(t *testing.T) {
-		const python = "/usr/bin/python3"
-		if exec.Command(python, "-c", "import pandas").Run() != nil {
-			testkit.Missing(t, "Python with pandas")
-		}
+		python := testkit.Python(t, "pandas")
 		check(t, quoted, python, "-c", `import sys, pandas; print(*pandas.read_table(sys.argv[1])["_s"], sep="\n")`)
 	})
 }
