@@ -6,6 +6,8 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/formats"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/arrow"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/input"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/matfile"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/npy"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/text"
 )
@@ -49,19 +51,19 @@ var codecs = []codec{
 		writes: []Format{ArrowStream, ArrowFile}, newEncoder: arrow.NewEncoder,
 	},
 
+	{signatures: []string{npy.Signature}, open: npy.Open, writes: []Format{NPY}, newEncoder: npy.NewEncoder},
+	{signatures: []string{"PK\x03\x04"}, recognize: npy.RecognizeArchive, hasTables: true, open: npy.OpenArchive},
+	{signatures: []string{"MATLAB 5", "MATLAB 7"}, hasTables: true, open: matfile.Open},
+
 	unsupported([]string{"PAR1\x15", "PAR1\x00"}, "a Parquet file", viaPandas("read_parquet(FILE)")),
 	unsupported([]string{"FEA1\x00"}, "a Feather version 1 file", viaPandas("read_feather(FILE)")),
 	unsupported([]string{"ORC\x00", "ORC\x0a\x06"}, "an ORC file", viaPandas("read_orc(FILE)")),
 	unsupported([]string{"Obj\x01"}, "an Avro file",
 		"convert it in Python: polars.read_avro(FILE).write_csv(\"data.csv\")"),
-	unsupported([]string{"PK\x03\x04"}, "a zip archive, such as an Excel xlsx, ods or NumPy npz file",
+	unsupported([]string{"PK\x03\x04"}, "a zip archive, such as an Excel xlsx or ods file",
 		"save the sheet as CSV, or unzip the table"),
 	unsupported([]string{"PK\x05\x06"}, "an empty zip archive", "make the file again"),
 	unsupported([]string{"\xd0\xcf\x11\xe0"}, "an Excel xls file", "save the sheet as CSV"),
-	unsupported([]string{"\x93NUMPY"}, "a NumPy NPY file",
-		`convert it in Python: numpy.savetxt("data.csv", numpy.load(FILE), delimiter=",")`),
-	unsupported([]string{"MATLAB 5", "MATLAB 7"}, "a MATLAB MAT file",
-		`convert it in MATLAB: writematrix(X, "data.csv")`),
 	unsupported([]string{"\x89HDF"}, "an HDF5 or NetCDF-4 file", viaPandas("read_hdf(FILE)")),
 	unsupported([]string{"CDF\x01", "CDF\x02"}, "a NetCDF file",
 		`convert it in Python: xarray.open_dataset(FILE).to_dataframe().to_csv("data.csv")`),

@@ -48,6 +48,8 @@ type checksummedSource struct {
 	rest io.Reader
 }
 
+func (c *checksummedSource) IsComplex() bool { return table.IsComplex(c.Source) }
+
 func (c *checksummedSource) Next(plan *table.Plan) (*table.Batch, bool, error) {
 	batch, gaps, err := c.Source.Next(plan)
 	if errors.Is(err, io.EOF) {

@@ -53,6 +53,11 @@ func NewReader(r io.Reader, opts Options) (*Reader, error) {
 		_ = reader.input.Close()
 		return nil, reader.named(err)
 	}
+	if table.IsComplex(reader.source) {
+		_ = reader.Close()
+		return nil, reader.named(errors.New("the array holds complex numbers, which cannot be read; " +
+			"save its real and imaginary parts side by side"))
+	}
 	fields, noHeader := reader.source.Fields()
 	if reader.layout, err = newLayout(fields, noHeader, opts); err != nil {
 		_ = reader.Close()

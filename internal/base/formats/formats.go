@@ -52,7 +52,8 @@ var all = []description{
 		format: Parquet, name: "Parquet", binary: true, output: ArrowStream,
 	},
 	{
-		format: NPY, name: "NPY", binary: true, output: CSV,
+		format: NPY, name: "NPY", word: "npy", binary: true, output: CSV,
+		extensions: []string{".npy"},
 	},
 	{
 		format: MAT, name: "MAT", binary: true, output: CSV,

@@ -297,8 +297,7 @@ func (l *loader) badCell(rows rowRange, row, field int, x float64) error {
 	placed := &table.Error{Line: rows.number + row, Column: l.plan.Names[field]}
 	switch dataType := valueType(l.locations[field].dataType); {
 	case isNumber(dataType):
-		placed.Err = fmt.Errorf("the value is %v, which is not finite; "+
-			"correct it, or make it a missing cell with --na-values=%[1]v", x)
+		placed.Err = celltext.NotFinite(x)
 	case isString(dataType):
 		c, err := l.loadColumn(rows, field, nil)
 		if err != nil {

@@ -14,6 +14,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/celltext"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/narrow"
 )
 
 func isNumber(t arrow.DataType) bool {
@@ -52,27 +53,16 @@ func decodeFloat(value []byte) float64 {
 		return float64(math.Float32frombits(uint32(bits)))
 	}
 	// The library's float16 gets subnormal numbers wrong.
-	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&31), float64(bits&1023)
-	switch {
-	case exponent == 0:
-		return sign * fraction / (1 << 24)
-	case exponent < 31:
-		return sign * (1024 + fraction) * float64(uint32(1)<<exponent) / (1 << 25)
-	case fraction == 0:
-		return sign * math.Inf(1)
-	}
-	return math.NaN()
+	return narrow.Float16(uint16(bits))
 }
 
 // roundToType returns x as a column of this type would hold it.
 func roundToType(x float64, t arrow.DataType) float64 {
 	switch t.ID() {
 	case arrow.FLOAT32:
-		return float64(float32(x))
+		return narrow.Round(x, 4)
 	case arrow.FLOAT16:
-		_, exponent := math.Frexp(x)
-		step := math.Ldexp(1, max(exponent-11, -24))
-		return math.RoundToEven(x/step) * step
+		return narrow.Round(x, 2)
 	}
 	return x
 }
@@ -125,9 +115,7 @@ func appendValue(dst, value []byte, dataType arrow.DataType) []byte {
 	case *arrow.Float64Type:
 		return celltext.AppendFloat(dst, decodeFloat(value))
 	case *arrow.Float32Type, *arrow.Float16Type:
-		// Write the shortest form of the narrow type: 0.1, not 0.10000000149.
-		short, _ := strconv.ParseFloat(strconv.FormatFloat(decodeFloat(value), 'g', -1, 32), 64)
-		return celltext.AppendFloat(dst, short)
+		return celltext.AppendFloat(dst, narrow.Shortest(decodeFloat(value)))
 	case arrow.DecimalType:
 		return appendDecimal(dst, value, int(t.GetScale()))
 	case *arrow.Date32Type:

@@ -17,6 +17,12 @@ func NotANumber(text []byte) error {
 		"correct the cell, count it as missing with --na-values and --na, or carry the column with --keep", Quote(text))
 }
 
+// NotFinite returns the error for an infinity in a feature that is stored as numbers.
+func NotFinite(x float64) error {
+	return fmt.Errorf("the value is %v, which is not finite; "+
+		"correct it, or make it a missing cell with --na-values=%[1]v", x)
+}
+
 // IsBlank reports whether char is a space or a tab.
 func IsBlank(char byte) bool { return char == ' ' || char == '\t' }
 

@@ -17,6 +17,9 @@ const (
 	maxZstdWindow = 128 << 20 // as in the zstd command
 )
 
+// MaxUnpacked returns the size to which so many compressed bytes may grow.
+func MaxUnpacked(packed int64) int64 { return freeExpansion + maxExpansion*packed }
+
 const gzipSignature = "\x1f\x8b"
 
 // compressionOf returns "gzip", "zstd" or "".
@@ -79,7 +82,7 @@ func (in *Input) decompress(name string) error {
 
 func (d *decompressor) Read(p []byte) (int, error) {
 	n, err := d.unpacked.Read(p)
-	if d.size += int64(n); d.size > freeExpansion+maxExpansion*d.outermost.size {
+	if d.size += int64(n); d.size > MaxUnpacked(d.outermost.size) {
 		return 0, fmt.Errorf("the %s data unpack to more than 1 GiB plus %d times their size; "+
 			"if that is right, pipe them through %[1]s -dc", d.name, maxExpansion)
 	}

@@ -37,6 +37,18 @@ type Preallocator interface {
 	SetAllocator(allocate func(rows int) []float64)
 }
 
+// A Transposer is a Source that can carry out Options.Transpose by itself.
+type Transposer interface {
+	// IsTransposed reports whether it has done so.
+	IsTransposed() bool
+}
+
+// IsComplex reports whether each two fields of a Source are the real and the imaginary part of one column.
+func IsComplex(s Source) bool {
+	c, ok := s.(interface{ IsComplex() bool })
+	return ok && c.IsComplex()
+}
+
 // Header says whether the first row holds names.
 type Header int
 
@@ -54,6 +66,8 @@ type Options struct {
 	Encoding, Table    string
 	Skip               int
 	Missing            celltext.MissingValues
+	// Transpose may be ignored by any Source that is not a Transposer.
+	Transpose bool
 	// ChoosesFeatures is set if the user lists the features, so that other columns may be dropped.
 	ChoosesFeatures bool
 	// KeepsGaps is set if missing cells stay in their rows, so that a row with no value is still a row.
