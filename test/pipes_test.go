@@ -31,7 +31,7 @@ func TestSameBytesThroughAnyFormatAndThreads(t *testing.T) {
 		if got := strings.Count(want, "\n"); got != lines {
 			t.Errorf("%s: %d lines, want %d", pipeline, got, lines)
 		}
-		for _, variant := range []string{`J=-j1`, `J=-j7`, `A='--to arrow'`, `A='--to arrow' J=-j3`, `A='--to tsv'`} {
+		for _, variant := range []string{`J=-j1`, `J=-j7`, `A='--to arrow'`, `A='--to arrow' J=-j3`, `A='--to tsv'`, `A='--to jsonl' J=-j3`} {
 			if s.run(variant+"\n"+pipeline) != want {
 				t.Errorf("%s: other bytes with %s", pipeline, variant)
 			}
@@ -92,7 +92,7 @@ func TestEachLiveRowIsAnsweredBeforeTheNext(t *testing.T) {
 	s := newShell(t)
 	s.run(`simulate -n 500 -p 4 --drift | detrend --causal | tyler --standardize --save m --no-matrix`)
 	rows := strings.SplitAfter(s.run(`simulate -n 12 -p 4 --drift --seed 2 | tee log.csv`), "\n")
-	for _, format := range []string{"csv", "arrow"} {
+	for _, format := range []string{"csv", "arrow", "jsonl"} {
 		pipeline := `detrend --causal --to ` + format + ` | score --model m --alpha 0.01 --explain 1 --to csv`
 		want := strings.SplitAfter(s.run(`< log.csv `+pipeline), "\n")
 		_, stdin, answers := s.start(pipeline)

@@ -6,6 +6,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/formats"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/arrow"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/input"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/jsonl"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/matfile"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/npy"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
@@ -82,7 +83,19 @@ var codecs = []codec{
 	unsupported([]string{"\x89PNG"}, "a PNG picture", "name a CSV or Arrow file"),
 
 	// Text has no signature, and takes whatever is left.
-	{open: text.Open, writes: []Format{CSV, TSV}, newEncoder: text.NewEncoder},
+	{open: openText, writes: []Format{CSV, TSV}, newEncoder: text.NewEncoder},
+	{writes: []Format{JSONLines}, newEncoder: jsonl.NewEncoder}, // openText reads it
+}
+
+// openText tells JSON from delimited text, which can only be done once both are UTF-8.
+func openText(in *input.Input, opts table.Options) (table.Source, error) {
+	if err := text.Decode(in, opts.Encoding); err != nil {
+		return nil, err
+	}
+	if jsonl.Recognize(in, opts.Skip) {
+		return jsonl.Open(in, opts)
+	}
+	return text.Open(in, opts)
 }
 
 // unsupported returns a codec that refuses its input by name.

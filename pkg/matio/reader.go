@@ -99,6 +99,7 @@ func (r *Reader) Select(names []string) error {
 		return r.named(err)
 	}
 	r.schema, r.plan = r.layout.result()
+	r.plan.Selected = true
 	return nil
 }
 

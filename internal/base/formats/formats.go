@@ -62,7 +62,8 @@ var all = []description{
 		format: XLSX, name: "xlsx", binary: true, output: CSV,
 	},
 	{
-		format: JSONLines, name: "JSON Lines", output: CSV,
+		format: JSONLines, name: "JSON Lines", word: "jsonl", output: CSV,
+		extensions: []string{".jsonl"}, rareExtensions: []string{".ndjson"},
 	},
 }
 

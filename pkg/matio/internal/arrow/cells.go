@@ -107,6 +107,18 @@ func (c *cells) value(i int) ([]byte, arrow.DataType) {
 
 var falseAndTrue = []byte{0, 1}
 
+func (c *cells) DeclaredAs() table.Declaration {
+	switch {
+	case c.dictionary != nil:
+		return c.dictionary.DeclaredAs()
+	case isString(c.dataType) && c.meaning.metadata.FindKey(numbersKey) < 0:
+		return table.DeclaredStrings
+	case arrow.IsFloating(c.dataType.ID()) && c.meaning.format == nil:
+		return table.DeclaredFloats
+	}
+	return table.Undeclared
+}
+
 func (c *cells) Equal(i, j int) bool {
 	a, aType := c.value(i)
 	b, bType := c.value(j)

@@ -63,7 +63,7 @@ func (c *carriedColumn) chooseType(whole, file bool) {
 	if own != nil {
 		candidates = append(candidates, own)
 	}
-	numbers := startsWithNumber(first)
+	numbers := table.DeclarationOf(first) != table.DeclaredStrings && startsWithNumber(first)
 	if whole && numbers {
 		candidates = append(candidates, arrow.PrimitiveTypes.Int64, arrow.PrimitiveTypes.Float64)
 	}

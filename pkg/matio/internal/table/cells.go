@@ -28,6 +28,27 @@ type Cells interface {
 	Concat(parts []Cells) Cells
 }
 
+// A Declaration is a type that a file states for a column, and that the text of its cells may not show.
+type Declaration int
+
+// The values of Declaration.
+const (
+	Undeclared      Declaration = iota
+	DeclaredStrings             // even "12" is text
+	DeclaredFloats              // even 12 is a float
+)
+
+// DeclarationOf returns the stated type of cells. Those that may have one have the method DeclaredAs.
+func DeclarationOf(cells Cells) Declaration {
+	switch typed := cells.(type) {
+	case NumberCells[float64]:
+		return DeclaredFloats
+	case interface{ DeclaredAs() Declaration }:
+		return typed.DeclaredAs()
+	}
+	return Undeclared
+}
+
 // Concat joins one or more parts. Parts of different types become text.
 func Concat(parts ...Cells) Cells {
 	if len(parts) == 1 {
@@ -95,6 +116,15 @@ type TextCells struct {
 	Data         []byte
 	Bounds       []int
 	DecimalComma bool // numbers are read with a decimal comma first
+	Strings      bool // the file says that they are strings, even those that spell numbers
+}
+
+// DeclaredAs serves DeclarationOf.
+func (t TextCells) DeclaredAs() Declaration {
+	if t.Strings {
+		return DeclaredStrings
+	}
+	return Undeclared
 }
 
 // NewTextCells returns no cells yet, with room for the bounds of so many.
@@ -118,7 +148,7 @@ func (t TextCells) Slice(lo, hi int) Cells {
 
 func (t TextCells) Take(rows []int) Cells {
 	taken := NewTextCells(len(rows))
-	taken.DecimalComma = t.DecimalComma
+	taken.DecimalComma, taken.Strings = t.DecimalComma, t.Strings
 	for _, row := range rows {
 		taken.Data = append(taken.Data, t.cell(row)...)
 		taken.EndCell()
@@ -136,7 +166,7 @@ func (t TextCells) Concat(parts []Cells) Cells {
 	all.Data = make([]byte, 0, size)
 	for _, part := range parts {
 		text := part.(TextCells)
-		all.DecimalComma = all.DecimalComma || text.DecimalComma
+		all.DecimalComma, all.Strings = all.DecimalComma || text.DecimalComma, all.Strings || text.Strings
 		for i := range text.Len() {
 			all.Data = append(all.Data, text.cell(i)...)
 			all.EndCell()

@@ -104,6 +104,8 @@ type Plan struct {
 	Features, Carried []int
 	// Names holds each field's name for errors, also where the file has none.
 	Names []string
+	// Selected is set if the features were picked by name after the Source was opened, as for a model.
+	Selected bool
 }
 
 // A Batch is one or more rows.

@@ -10,10 +10,7 @@ import (
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
-const (
-	chunkSize   = 64 << 10
-	chunksAhead = blockSize / chunkSize
-)
+const chunkSize = input.ChunkSize
 
 // A lineBuffer holds the text that has arrived and is not yet consumed.
 type lineBuffer struct {
@@ -28,62 +25,20 @@ type lineBuffer struct {
 	// lacksLineEnd is set if the input ended inside a line, and may be cut short.
 	lacksLineEnd bool
 
-	// Unless the input is a plain file, a goroutine reads ahead, so that a wait can time out.
-	chunks chan chunk
-	spare  chan []byte
-	stop   chan struct{}
-}
-
-type chunk struct {
-	data []byte
-	err  error
+	ahead *input.ReadAhead // nil for a plain file
 }
 
 func newLineBuffer(s *input.Input) *lineBuffer {
 	in := &lineBuffer{Input: s, line: 1}
 	if s.Size == 0 {
-		in.chunks, in.spare = make(chan chunk, chunksAhead), make(chan []byte, chunksAhead+2)
-		in.stop = make(chan struct{})
-		go in.readAhead()
+		in.ahead = s.ReadAhead()
 	}
 	return in
 }
 
-func (in *lineBuffer) readAhead() {
-	defer close(in.chunks)
-	for err := error(nil); err == nil; {
-		var buffer []byte
-		select {
-		case <-in.stop:
-			return
-		case buffer = <-in.spare:
-		default:
-			buffer = make([]byte, chunkSize)
-		}
-		var n int
-		n, err = in.Read(buffer[:chunkSize])
-		select {
-		case in.chunks <- chunk{buffer[:n], err}:
-		case <-in.stop:
-			return
-		}
-	}
-}
-
 func (in *lineBuffer) close() {
-	if in.err = io.ErrClosedPipe; in.stop == nil {
-		return
-	}
-	select {
-	case <-in.stop:
-	default:
-		close(in.stop)
-	}
-	// Wait for the goroutine, since the caller may use a file again. On a pipe its read may never end.
-	if !in.Live {
-		for range in.chunks {
-			continue
-		}
+	if in.err = io.ErrClosedPipe; in.ahead != nil {
+		in.ahead.Stop()
 	}
 }
 
@@ -101,11 +56,11 @@ func (in *lineBuffer) consume(size, count int) {
 
 // fill reads until it holds size bytes, but does not wait for a live pipe.
 func (in *lineBuffer) fill(size int) {
-	for in.err == nil && len(in.data) < size && (!in.Live || len(in.chunks) > 0) {
-		if in.chunks == nil {
+	for in.err == nil && len(in.data) < size && (!in.Live || len(in.ahead.Chunks) > 0) {
+		if in.ahead == nil {
 			in.readFile(size - len(in.data))
 		} else {
-			in.receive(<-in.chunks)
+			in.receive(<-in.ahead.Chunks)
 		}
 	}
 }
@@ -115,12 +70,12 @@ func (in *lineBuffer) fill(size int) {
 func (in *lineBuffer) await(timeout <-chan time.Time) bool {
 	before := in.complete
 	for in.err == nil && in.complete == before {
-		if in.chunks == nil {
+		if in.ahead == nil {
 			in.readFile(chunkSize)
 			continue
 		}
 		select {
-		case c := <-in.chunks:
+		case c := <-in.ahead.Chunks:
 			in.receive(c)
 		case <-timeout:
 			return false
@@ -142,9 +97,9 @@ func (in *lineBuffer) readFile(size int) {
 	in.arrived(in.Read(in.room(size)))
 }
 
-func (in *lineBuffer) receive(c chunk) {
-	in.arrived(copy(in.room(len(c.data)), c.data), c.err)
-	in.spare <- c.data
+func (in *lineBuffer) receive(c input.Chunk) {
+	in.arrived(copy(in.room(len(c.Data)), c.Data), c.Err)
+	in.ahead.Recycle(c)
 }
 
 // room returns size bytes that follow data.

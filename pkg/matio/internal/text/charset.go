@@ -17,9 +17,9 @@ import (
 
 const byteOrderMark = "\ufeff"
 
-// decodeText makes s deliver UTF-8. Text that seems to be UTF-8 already is not checked
+// Decode makes s deliver UTF-8. Text that seems to be UTF-8 already is not checked
 // here: celltext.AppendUTF8 converts the few cells that turn out not to be.
-func decodeText(s *input.Input, name string) error {
+func Decode(s *input.Input, name string) error {
 	charset, err := namedCharset(name)
 	if err != nil {
 		return err

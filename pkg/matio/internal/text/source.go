@@ -43,11 +43,8 @@ type source struct {
 	err         error
 }
 
-// Open reads as far as the first rows, and detects the layout from them.
+// Open reads UTF-8 text, as Decode gives it, as far as the first rows, and detects the layout from them.
 func Open(s *input.Input, opts table.Options) (table.Source, error) {
-	if err := decodeText(s, opts.Encoding); err != nil {
-		return nil, err
-	}
 	switch d := opts.Delimiter; {
 	case d < 0 || d >= utf8.RuneSelf || d == '"' || isLineEnd(byte(d)) ||
 		celltext.IsDigit(byte(d)) || slices.Contains([]rune(".+-eE"), d):

@@ -12,7 +12,7 @@ import (
 var markupFormats = []struct{ pattern, name, remedy string }{
 	{
 		`^(\{\s*("|\}|$)|\[\s*([\[{"]|$|-?[\d.]+\s*,))`,
-		"JSON", "convert it with mlr --ijson --ocsv cat, or with pandas.read_json",
+		"JSON of another shape than an object for each row", `write it as pandas does with to_json(orient="records")`,
 	},
 	{
 		`^(?i)<(\?xml|!doctype|html|table)`,
