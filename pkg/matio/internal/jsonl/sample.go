@@ -65,7 +65,7 @@ func (s *sample) read(in *buffer) (paused bool, err error) {
 		unfinished := errors.Is(err, errUnfinished)
 		switch more := err == nil || unfinished; {
 		case s.rows > 0 && (!more || in.err != nil || s.at >= sampleSize || len(in.data)-s.at > maxRowSize):
-			return false, nil
+			return false, nil //nolint:nilerr // The parser meets the same fault, after the rows before it.
 		case !more:
 			return false, &table.Error{Line: line, Err: err}
 		case len(in.data)-s.at > maxRowSize:
