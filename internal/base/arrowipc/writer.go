@@ -2,6 +2,7 @@ package arrowipc
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -40,6 +41,15 @@ func NewWriter(w io.Writer, schema *arrow.Schema, file bool) (*Writer, error) {
 	}
 	err := ipc.NewWriterWithPayloadWriter(metadataCatcher{&writer.schemaMessage}, ipc.WithSchema(schema)).Close()
 	return writer, err
+}
+
+// EncodeSchema returns a schema as the first message of a stream, which is how Parquet files keep it.
+func EncodeSchema(schema *arrow.Schema) ([]byte, error) {
+	var message bytes.Buffer
+	w, err := NewWriter(&message, schema, true) // the file form adds nothing to the metadata
+	w.frame(w.schemaMessage)
+	err = errors.Join(err, w.out.Flush())
+	return message.Bytes(), err
 }
 
 type metadataCatcher struct{ metadata *[]byte }

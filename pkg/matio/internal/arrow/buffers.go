@@ -213,3 +213,15 @@ func packFloats(body *arrowipc.Body, values []float64, mayHaveNaN bool) {
 	}
 	body.Add(len(values), nulls, valid, arrow.GetBytes(values))
 }
+
+// floatCells returns float64 cells in the same memory, in which NaN is null.
+func floatCells(values []float64, mayHaveNaN bool) *cells {
+	c := &cells{dataType: arrow.PrimitiveTypes.Float64, data: arrow.GetBytes(values), width: 8}
+	if mayHaveNaN && slices.ContainsFunc(values, math.IsNaN) {
+		c.null = make([]bool, len(values))
+		for i, x := range values {
+			c.null[i] = math.IsNaN(x)
+		}
+	}
+	return c
+}

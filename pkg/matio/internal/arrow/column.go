@@ -90,13 +90,25 @@ func startsWithNumber(v table.Cells) bool {
 
 // pack adds cells of the column to a record batch.
 func (c *carriedColumn) pack(body *arrowipc.Body, v table.Cells, oneDictionary bool) error {
+	packed, err := c.typed(v)
+	if err != nil {
+		return err
+	}
+	if packed.dictionary != nil && oneDictionary {
+		packed = c.union.recode(packed)
+	} else if packed.overflows() {
+		packed = packed.compact()
+	}
+	c.dictionary = packed.dictionary
+	return packed.pack(body)
+}
+
+// typed returns cells of the column in the column's type.
+func (c *carriedColumn) typed(v table.Cells) (*cells, error) {
 	var packed *cells
 	switch typed := v.(type) {
 	case table.NumberCells[float64]:
-		if c.dataType.ID() == arrow.FLOAT64 {
-			packFloats(body, typed, true)
-			return nil
-		}
+		packed = floatCells(typed, true)
 	case table.NumberCells[int64]:
 		packed = &cells{dataType: arrow.PrimitiveTypes.Int64, data: arrow.GetBytes([]int64(typed)), width: 8}
 	case table.TextCells:
@@ -109,18 +121,9 @@ func (c *carriedColumn) pack(body *arrowipc.Body, v table.Cells, oneDictionary b
 		}
 	}
 	if packed == nil || !arrow.TypeEqual(packed.dataType, c.dataType) {
-		var err error
-		if packed, err = fromText(v, c.dataType, true); err != nil {
-			return err
-		}
+		return fromText(v, c.dataType, true)
 	}
-	if packed.dictionary != nil && oneDictionary {
-		packed = c.union.recode(packed)
-	} else if packed.overflows() {
-		packed = packed.compact()
-	}
-	c.dictionary = packed.dictionary
-	return packed.pack(body)
+	return packed, nil
 }
 
 // fromText returns cells of this type that have the same text as v; with

@@ -32,10 +32,16 @@ type encoder struct {
 
 // NewEncoder returns an encoder of an IPC stream or file.
 func NewEncoder(w io.Writer, format formats.Format, schema table.Schema) table.Encoder {
-	e := &encoder{out: w, file: format == formats.ArrowFile, schema: schema}
+	e := newEncoder(schema)
+	e.out, e.file = w, format == formats.ArrowFile
 	// Each column costs 48 bytes of metadata in each record batch.
 	width := max(1, len(schema.Columns))
 	e.capacity = max(min(batchValues/width, 1<<16), min(32, 4*batchValues/width), 8) &^ 7
+	return e
+}
+
+func newEncoder(schema table.Schema) *encoder {
+	e := &encoder{schema: schema}
 	for _, column := range schema.Columns {
 		if !column.IsFeature {
 			e.carried = append(e.carried, carriedColumn{name: column.Name})
@@ -44,11 +50,14 @@ func NewEncoder(w io.Writer, format formats.Format, schema table.Schema) table.E
 	return e
 }
 
-func (e *encoder) Write(b *table.Batch) error {
+func (e *encoder) Write(b *table.Batch) error { return e.add(b, e.Flush) }
+
+// add gathers a batch, and calls flush whenever it needs room.
+func (e *encoder) add(b *table.Batch, flush func() error) error {
 	for lo := 0; lo < b.Len(); {
 		// A full record batch waits for the next row: the first may be the whole table.
 		if e.rows == e.capacity {
-			if err := e.Flush(); err != nil {
+			if err := flush(); err != nil {
 				return err
 			}
 		}
@@ -103,13 +112,21 @@ func (e *encoder) gather(m blas64.General, lo, hi int) {
 	})
 }
 
-// start decides the schema. whole says that the rows so far are all there will be.
+// start begins the output. whole says that the rows so far are all there will be.
 func (e *encoder) start(whole bool) (err error) {
+	for i := range e.carried {
+		e.carried[i].chooseType(whole, e.file)
+	}
+	e.ipc, err = arrowipc.NewWriter(e.out, e.arrowSchema(), e.file)
+	return err
+}
+
+// arrowSchema returns the schema, once the carried columns have their types.
+func (e *encoder) arrowSchema() *arrow.Schema {
 	fields, carried := make([]arrow.Field, len(e.schema.Columns)), e.carried
 	for i, column := range e.schema.Columns {
 		fields[i] = arrow.Field{Name: column.Name, Type: arrow.PrimitiveTypes.Float64, Nullable: true}
 		if !column.IsFeature {
-			carried[0].chooseType(whole, e.file)
 			fields[i].Type, fields[i].Metadata, carried = carried[0].dataType, carried[0].metadata, carried[1:]
 		}
 	}
@@ -117,8 +134,7 @@ func (e *encoder) start(whole bool) (err error) {
 	if e.schema.NoHeader {
 		metadata = arrow.NewMetadata([]string{noHeaderKey}, []string{namesDigest(fields)})
 	}
-	e.ipc, err = arrowipc.NewWriter(e.out, arrow.NewSchema(fields, &metadata), e.file)
-	return err
+	return arrow.NewSchema(fields, &metadata)
 }
 
 func (e *encoder) Flush() error {
@@ -130,12 +146,7 @@ func (e *encoder) Flush() error {
 			return err
 		}
 	}
-	rows, mayHaveNaN := e.rows, e.mayHaveNaN.Swap(false)
-	vectors := make([]table.Cells, len(e.carried))
-	for i := range e.carried {
-		vectors[i], e.carried[i].parts = table.Concat(e.carried[i].parts...), nil
-	}
-	e.rows = 0
+	rows, vectors, mayHaveNaN := e.take()
 	for lo := 0; lo < rows; {
 		hi := e.batchEnd(vectors, lo, rows)
 		if err := e.writeBatch(vectors, lo, hi, mayHaveNaN); err != nil {
@@ -144,6 +155,16 @@ func (e *encoder) Flush() error {
 		lo = hi
 	}
 	return nil
+}
+
+// take returns the gathered rows and their carried columns. Their features last until the next batch is added.
+func (e *encoder) take() (rows int, vectors []table.Cells, mayHaveNaN bool) {
+	vectors = make([]table.Cells, len(e.carried))
+	for i := range e.carried {
+		vectors[i], e.carried[i].parts = table.Concat(e.carried[i].parts...), nil
+	}
+	rows, e.rows = e.rows, 0
+	return rows, vectors, e.mayHaveNaN.Swap(false)
 }
 
 // batchEnd returns where the record batch that starts at row lo ends. In a stream that is before

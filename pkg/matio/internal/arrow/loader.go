@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"gonum.org/v1/gonum/mat"
@@ -24,7 +23,7 @@ const (
 
 // rowRange are rows lo to hi of a record batch.
 type rowRange struct {
-	record *arrowipc.Batch
+	record record
 	lo, hi int
 	number int // of row lo in the table, from 1
 }
@@ -40,19 +39,13 @@ type loader struct {
 	width    int   // values that are loaded for a row
 	hasLists bool  // some features are elements of lists
 
-	workers      parallel.Local[workspace]
-	dictionaries sync.Map // by column, the latest unpackedDictionary
+	workers parallel.Local[workspace]
 }
 
 type workspace struct {
 	scratch             arrowipc.Scratch
 	lines               [][]float64
 	converted, elements []float64
-}
-
-type unpackedDictionary struct {
-	array arrow.ArrayData
-	cells *cells
 }
 
 func (l *loader) start(isFile bool, places []location, missing celltext.MissingValues) {
@@ -117,58 +110,16 @@ func (l *loader) loadCarried(rows rowRange) (vectors []table.Cells, err error) {
 }
 
 // loadColumn loads the column that a field is in. For a list, it returns all the elements.
-func (l *loader) loadColumn(rows rowRange, field int, scratch *arrowipc.Scratch) (c *cells, err error) {
-	defer func() {
-		if err != nil {
-			err = &table.Error{Column: l.plan.Names[field], Err: err}
-		}
-	}()
+func (l *loader) loadColumn(rows rowRange, field int, scratch *arrowipc.Scratch) (*cells, error) {
 	place := l.locations[field]
-	array, err := rows.record.Column(place.column, rows.lo, rows.hi, scratch)
+	c, err := rows.record.load(place, rows.lo, rows.hi, scratch)
 	if err != nil {
-		return nil, err
-	}
-	data := array.Data()
-	if place.size > 0 {
-		return unpackList(data, place.size)
-	}
-	if c, err = unpack(data); err != nil {
-		return nil, err
+		return nil, &table.Error{Column: l.plan.Names[field], Err: err}
 	}
 	if c.final = l.isFile; place.meaning != nil {
 		c.meaning = *place.meaning
 	}
-	if place.dataType.ID() == arrow.DICTIONARY {
-		c.dictionary, err = l.dictionary(place.column, data.Dictionary())
-	}
-	return c, err
-}
-
-func unpackList(list arrow.ArrayData, size int) (*cells, error) {
-	c, err := unpack(list.Children()[0])
-	if err != nil || list.NullN() == 0 {
-		return c, err
-	}
-	if c.null == nil {
-		c.null = make([]bool, c.Len())
-	}
-	nullRows := nullMask(list)
-	for i := range c.null {
-		c.null[i] = c.null[i] || nullRows[i/size]
-	}
 	return c, nil
-}
-
-// dictionary unpacks each dictionary once, so that batches can be seen to share it.
-func (l *loader) dictionary(column int, array arrow.ArrayData) (*cells, error) {
-	if known, ok := l.dictionaries.Load(column); ok && known.(unpackedDictionary).array == array {
-		return known.(unpackedDictionary).cells, nil
-	}
-	c, err := unpack(array)
-	if err == nil {
-		l.dictionaries.Store(column, unpackedDictionary{array, c})
-	}
-	return c, err
 }
 
 // tileSize returns the rows and columns of the tiles of a batch of n rows.
@@ -177,7 +128,7 @@ func (l *loader) tileSize(rows rowRange) (height, width int) {
 	switch {
 	case l.hasLists: // stored row by row
 		return max(8, tileValues/l.width&^7), p
-	case rows.record.Compressed() && n == rows.record.Rows: // a column is decompressed whole
+	case rows.record.decompressesWhole(n):
 		return n, max(min(8, batchValues/n), tileValues/n&^7, 1)
 	case p <= tileWidth*3/2:
 		return tileValues / p &^ 7, p

@@ -15,7 +15,7 @@ import (
 
 // The keys of a field's metadata that make its type an extension type.
 const (
-	extensionKey           = "ARROW:extension:name"
+	ExtensionKey           = "ARROW:extension:name"
 	extensionParametersKey = "ARROW:extension:metadata"
 )
 
@@ -37,12 +37,12 @@ func meaningOf(field arrow.Field, frame pandas.Column) *meaning {
 		return nil
 	}
 	m := &meaning{metadata: field.Metadata}
-	if frame.Frequency != "" && stored.ID() == arrow.INT64 && m.metadata.FindKey(extensionKey) < 0 {
+	if frame.Frequency != "" && stored.ID() == arrow.INT64 && m.metadata.FindKey(ExtensionKey) < 0 {
 		parameters, _ := json.Marshal(map[string]string{"freq": frame.Frequency})
-		m.addMetadata(extensionKey, "pandas.period")
+		m.addMetadata(ExtensionKey, "pandas.period")
 		m.addMetadata(extensionParametersKey, string(parameters))
 	}
-	if name, extended := m.metadata.GetValue(extensionKey); extended {
+	if name, extended := m.metadata.GetValue(ExtensionKey); extended {
 		parameters, _ := m.metadata.GetValue(extensionParametersKey)
 		m.readExtension(name, parameters, stored)
 	}

@@ -8,6 +8,7 @@ import (
 	"hash/crc32"
 	"io"
 	"strconv"
+	"sync"
 
 	"github.com/apache/arrow/go/v15/arrow"
 
@@ -38,20 +39,26 @@ const (
 	maxGrowth = 16
 )
 
-// A source cuts record batches of any size into batches of rows.
-type source struct {
-	ipc       *arrowipc.Reader
+// A converter is the part of a source that does not depend on how the columns are stored.
+type converter struct {
 	fields    []table.Field
 	locations []location // by field
 	noHeader  bool
 	loader    loader
 	// allocate, if set, gives the memory for the features of so many rows.
-	allocate func(rows int) []float64
-
-	record    *arrowipc.Batch
-	position  int // in record
+	allocate  func(rows int) []float64
 	delivered int
-	total     int // the estimated rows of the whole input; -1 until asked
+}
+
+// A source cuts record batches of any size into batches of rows.
+type source struct {
+	converter
+	ipc      *arrowipc.Reader
+	record   *arrowipc.Batch
+	position int // in record
+	total    int // the estimated rows of the whole input; -1 until asked
+
+	dictionaries sync.Map // for ipcRecord
 }
 
 // A location says where a field is in the Arrow schema.
@@ -79,20 +86,17 @@ func Open(in *input.Input, opts table.Options) (_ table.Source, err error) {
 		return nil, err
 	}
 	s := &source{ipc: ipc, total: -1}
-	if err := s.listFields(opts); err != nil {
+	if err := s.checkWidth(ipc.Schema()); err != nil {
 		_ = ipc.Close()
 		return nil, err
 	}
+	s.listFields(ipc.Schema(), "Arrow", opts)
 	s.loader.start(ipc.IsFile(), s.locations, opts.Missing)
 	return s, nil
 }
 
-// listFields lays the columns out as fields.
-func (s *source) listFields(opts table.Options) error {
-	schema := s.ipc.Schema()
-	if err := s.checkWidth(schema); err != nil {
-		return err
-	}
+// listFields lays the columns out as fields. format names the file's format in errors.
+func (s *converter) listFields(schema *arrow.Schema, format string, opts table.Options) {
 	s.fields, s.locations = make([]table.Field, 0, schema.NumFields()), make([]location, 0, schema.NumFields())
 	record, _ := schema.Metadata().GetValue(pandas.MetadataKey)
 	frame := pandas.Columns(record)
@@ -117,8 +121,8 @@ func (s *source) listFields(opts table.Options) error {
 		if _, nested := values.(arrow.NestedType); nested && m != nil && m.format != nil {
 			f.Optional = true
 		} else if nested {
-			f.Unreadable = fmt.Errorf("the Arrow type %s is nested, and is not supported; "+
-				"flatten the column, or leave it out by naming the features with --fields", values.Name())
+			f.Unreadable = fmt.Errorf("the %s type %s is nested, and is not supported; flatten the column, as polars' "+
+				"unnest and explode do, or leave it out by naming the features with --fields", format, values.Name())
 			if opts.ChoosesFeatures && table.CarriedByName(f.Name) { // under that name it could not be left out
 				f.Name = "nested " + f.Name
 			}
@@ -132,7 +136,6 @@ func (s *source) listFields(opts table.Options) error {
 			s.fields[i].Name = ""
 		}
 	}
-	return nil
 }
 
 // numberList returns the size and element of a fixed-size list of numbers, or 0.
@@ -181,10 +184,10 @@ func (s *source) Format() formats.Format {
 	return formats.ArrowStream
 }
 
-func (s *source) Fields() ([]table.Field, bool)              { return s.fields, s.noHeader }
-func (s *source) Notes() []diag.Note                         { return nil }
-func (s *source) Close() error                               { return s.ipc.Close() }
-func (s *source) SetAllocator(room func(rows int) []float64) { s.allocate = room }
+func (s *converter) Fields() ([]table.Field, bool)              { return s.fields, s.noHeader }
+func (s *converter) Notes() []diag.Note                         { return nil }
+func (s *source) Close() error                                  { return s.ipc.Close() }
+func (s *converter) SetAllocator(room func(rows int) []float64) { s.allocate = room }
 
 // advance finds a record batch with rows left.
 func (s *source) advance() (err error) {
@@ -202,23 +205,36 @@ func (s *source) Next(plan *table.Plan) (*table.Batch, bool, error) {
 		return nil, false, err
 	}
 	s.loader.prepare(plan)
-	rows, p := s.nextRows(len(plan.Features)), len(plan.Features)
+	rows := s.nextRows(len(plan.Features))
+	batch, gaps, err := s.convert(ipcRecord{s.record, &s.dictionaries}, s.position, s.position+rows)
+	s.position += rows
+	return batch, gaps, err
+}
+
+// convert returns rows lo to hi of a record batch as the next batch.
+func (s *converter) convert(record record, lo, hi int) (*table.Batch, bool, error) {
+	rows, p := hi-lo, len(s.loader.columns)
 	var values []float64
 	if s.allocate != nil && p > 0 {
 		values = s.allocate(rows)
 	} else {
 		values = hugepage.Recycled(rows * p)
 	}
-	batch, gaps, err := s.loader.load(rowRange{s.record, s.position, s.position + rows, s.delivered + 1}, values)
-	s.position, s.delivered = s.position+rows, s.delivered+rows
+	batch, gaps, err := s.loader.load(rowRange{record, lo, hi, s.delivered + 1}, values)
+	s.delivered += rows
 	return batch, gaps, err
 }
 
-// nextRows returns the length of the next batch: the rest of the record batch,
-// or a multiple of 8. Each column is a read of its own, so a wide table gets more.
+// batchRows returns the usual length of a batch, a multiple of 8.
+// Each column is a read of its own, so a wide table gets more values.
+func (s *converter) batchRows() int {
+	width := s.loader.width
+	return max(min(batchValues/width, 1<<16), min(512, 8*batchValues/width), 8) &^ 7
+}
+
+// nextRows returns the length of the next batch: the usual one, or the rest of the record batch.
 func (s *source) nextRows(features int) int {
-	left, width := s.record.Rows-s.position, s.loader.width
-	rows := max(min(batchValues/width, 1<<16), min(512, 8*batchValues/width), 8) &^ 7
+	left, rows := s.record.Rows-s.position, s.batchRows()
 	// Reading a compressed column in parts needs a copy of all of it, so read it whole where that is safe.
 	direct := s.allocate != nil && s.record.Compressed() && s.position == 0 &&
 		8*int64(left)*int64(features) <= maxGrowth*s.record.StoredSize()
@@ -240,6 +256,6 @@ func (s *source) RowsLeft() int {
 }
 
 // plausibleRows caps a claimed number of rows by what size bytes of input could hold.
-func (s *source) plausibleRows(rows, size int64) int {
+func (s *converter) plausibleRows(rows, size int64) int {
 	return int(max(0, min(rows, maxGrowth*size/8/int64(max(1, s.loader.width)))))
 }
