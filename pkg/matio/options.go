@@ -63,6 +63,9 @@ type Options struct {
 	Fields, Keep, By []string
 	// Label is a column to carry under the name "label".
 	Label string
+	// Complex takes the columns NAME_re and NAME_im, or without a header each two
+	// columns, for one complex feature. Complex cells and arrays do not need it.
+	Complex bool
 	// Interleave lets a group start again after another one. A batch may then hold
 	// rows of several groups, and only the table's first has StartsGroup set.
 	Interleave bool

@@ -29,7 +29,24 @@ type Schema struct {
 	// NoHeader means that the names are made up. Text is then written without
 	// them, unless a column needs its name to stay carried.
 	NoHeader bool
+	// Complex says whether the features are complex, and how they are written.
+	Complex ComplexForm
 }
+
+// A ComplexForm is a way to write complex features. In memory there is only one: a
+// complex feature NAME is the two features NAME_re and NAME_im, side by side, and
+// either all the features of a table are complex or none is.
+type ComplexForm int
+
+// The forms.
+const (
+	// NotComplex is for real features.
+	NotComplex ComplexForm = iota
+	// ComplexCells writes one column NAME, with cells such as 1+2j, where the format allows.
+	ComplexCells
+	// ComplexPairs writes the two columns as they are.
+	ComplexPairs
+)
 
 // Features returns the names of the columns of [Batch].Features.
 func (s Schema) Features() []string {
