@@ -19,7 +19,9 @@ func TestStoredFilesOfEveryVersionOpen(t *testing.T) {
 		s.run(`cp -R "$1"/* .`, folder)
 		for _, file := range strings.Fields(s.run(`ls *.model`)) {
 			name := strings.TrimSuffix(file, ".model")
-			got, want := s.table(`score --model $1.model --alpha 0.25 --keep site probes.csv`, name), s.table(`cat $1.scores.csv`, name)
+			got := s.table(`probes=$1.probes.csv; [[ -e $probes ]] || probes=probes.csv
+				score --model $1.model --alpha 0.25 --keep site $probes`, name)
+			want := s.table(`cat $1.scores.csv`, name)
 			wantAgreement(t, name, got, want, 1e-12)
 			wantNear(t, name+": p-values", got.column("p_value"), 0, want.column("p_value")...)
 		}

@@ -7,6 +7,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/ram"
 	"github.com/tylerkit/tylerkit/internal/chart"
 	"github.com/tylerkit/tylerkit/internal/cli"
+	"github.com/tylerkit/tylerkit/internal/tabular"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -24,10 +25,18 @@ func (d *drawing) read(c *cli.Context) ([]*chart.Table, error) {
 			return nil, err
 		}
 		in.Ignore = diag.ColumnRole
-		tables[i] = chart.NewTable(names[i], in.Schema())
+		schema, isComplex := in.Schema(), in.Schema().Complex != matio.NotComplex
+		if isComplex {
+			schema = tabular.MagnitudeSchema(schema)
+			c.Notef("complex features are drawn as their magnitudes")
+		}
+		tables[i] = chart.NewTable(names[i], schema)
 		err = in.EachBatch(func(batch *matio.Batch) error {
 			if room -= 8 * int64(batch.Len()) * int64(len(in.Schema().Columns)); room < 0 {
 				return fmt.Errorf("a chart needs all rows in memory, and only about %d fit; choose columns with --fields, or draw fewer rows", in.Rows-batch.Len())
+			}
+			if isComplex {
+				tabular.Magnitudes(batch)
 			}
 			tables[i].Append(batch)
 			return nil

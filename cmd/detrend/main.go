@@ -9,6 +9,8 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/series"
+	"github.com/tylerkit/tylerkit/internal/tabular"
+	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
 func main() { cli.Main(command()) }
@@ -44,6 +46,9 @@ func run(c *cli.Context, s *series.Stream) error {
 		return err
 	}
 	defer in.Close()
+	if in.Schema().Complex != matio.NotComplex && (s.Trend == series.MovingMedian || s.Trend == series.LogRatio) {
+		return diag.Usagef("--method %s has no meaning for complex numbers; choose mean or diff", s.Trend)
+	}
 	s.Schema, s.Write = in.Schema(), c.Files.NewLiveTable(in.Schema()).Write
 	order := doubt.NewTimeOrder(in.Columns())
 	order.EitherWay = !s.Causal && (s.Trend == series.MovingMean || s.Trend == series.MovingMedian)
@@ -58,6 +63,6 @@ func run(c *cli.Context, s *series.Stream) error {
 	if err == nil && s.Written == 0 {
 		return errors.New("a first row has none before it, and there is no other; give two rows or more")
 	}
-	c.Summaryf("%s, %s", words.Count(s.Written, "row"), words.Count(len(s.Schema.Features()), "feature"))
+	c.Summaryf("%s, %s", words.Count(s.Written, "row"), words.Count(len(tabular.FeatureNames(s.Schema)), "feature"))
 	return err
 }

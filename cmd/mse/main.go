@@ -64,9 +64,9 @@ func (m *mse) run(c *cli.Context) error {
 		return err
 	}
 
-	matrices := 0
+	matrices, isComplex := 0, in.Schema().Complex != matio.NotComplex
 	if err := in.EachGroup(func(group *matio.Batch) (func() error, error) {
-		estimate, err := dataset.Symmetric(group, names)
+		estimate, err := dataset.Symmetric(group, names, isComplex)
 		if err != nil {
 			return nil, err
 		}
@@ -74,6 +74,9 @@ func (m *mse) run(c *cli.Context) error {
 			return nil, errors.New("the matrix is not a covariance: its trace is not positive; pipe in the output of tyler or covar")
 		}
 		squaredError := eval.SquaredError(estimate, truth)
+		if isComplex { // An embedding holds each entry twice.
+			squaredError /= 2
+		}
 		return func() error { trials.Add(group, squaredError); matrices++; return nil }, nil
 	}); err != nil {
 		return err

@@ -56,7 +56,7 @@ func (r *rho) run(c *cli.Context) error {
 	return job.EachGroup(func(rows *fit.Rows) (func() error, error) {
 		value, err := job.FindRho(rows)
 		return func() error {
-			c.Resultf("%s", fitting.Summary(rows.N, rows.P, value))
+			c.Resultf("%s", fitting.Summary(rows.N, job.Spec.Features(rows.P), value))
 			return write(rows, value)
 		}, err
 	})

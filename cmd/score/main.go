@@ -39,6 +39,7 @@ func command() cli.Command {
 			cli.String(&modelFile, "model FILE", "use a saved model or a plain matrix, and fit nothing"),
 			cli.Fraction(&scorer.Alpha, "alpha RATE", "add p_value, and an alarm with this false-alarm rate"),
 			cli.Int(&scorer.Explain, "explain K", "add top: the K features that drove the score", 1),
+			cli.String(&t.steering, "steering FILE", "score by the normalised matched filter for its rows"),
 			cli.Switch(&scorer.Append, "append", "keep the features"),
 		}, trainingFlags...),
 		Run: func(c *cli.Context) error {
@@ -47,8 +48,11 @@ func command() cli.Command {
 					return err
 				}
 			}
+			if err := checkSteering(c); err != nil {
+				return err
+			}
 			if modelFile != "" {
-				return scoreWithModel(c, modelFile, *scorer)
+				return scoreWithModel(c, modelFile, t.steering, *scorer)
 			}
 			return t.run(c)
 		},
@@ -56,7 +60,7 @@ func command() cli.Command {
 }
 
 // scoreWithModel scores each batch as it arrives.
-func scoreWithModel(c *cli.Context, name string, scorer model.Scorer) error {
+func scoreWithModel(c *cli.Context, name, steering string, scorer model.Scorer) error {
 	models, plain, err := c.Files.LoadModels(name)
 	if err != nil {
 		return err
@@ -80,10 +84,22 @@ func scoreWithModel(c *cli.Context, name string, scorer model.Scorer) error {
 		return err
 	}
 	defer in.Close()
+	if plain != nil && in.Schema().Complex != matio.NotComplex {
+		plain, _ = plain.For(in.Schema()) // A real matrix suits complex rows too.
+		models = plain.Models()
+	}
 	byPosition := in.Schema().NoHeader || plain != nil && plain.ByPosition(in.Schema())
 	detector, err := model.NewDetector(models, scorer, in.Reader, byPosition)
 	if err != nil {
 		return err
+	}
+	if steering != "" {
+		if scorer.Steering, err = readSteering(c, steering, models[0], in.Schema()); err == nil {
+			err = detector.Steer(scorer.Steering)
+		}
+		if err != nil {
+			return err
+		}
 	}
 	columns := in.Columns()
 	for _, name := range models[0].GroupColumns {

@@ -18,9 +18,9 @@ import (
 
 // training fits on the input, and scores it.
 type training struct {
-	flags   *fitting.Flags
-	trainer model.Trainer
-	save    string
+	flags          *fitting.Flags
+	trainer        model.Trainer
+	save, steering string
 
 	series, normalOnly bool
 	span               int
@@ -95,6 +95,14 @@ func (t *training) run(c *cli.Context) error {
 	}
 	in, alarms := job.In, trainer.Scorer.Alpha > 0
 	defer in.Close()
+	if t.steering != "" {
+		if trainer.Scorer.Steering, err = c.Files.ReadRowsFor(t.steering, in.Schema()); err != nil {
+			return err
+		}
+	}
+	if t.series && job.Spec.Complex {
+		return diag.Usagef("--series predicts real features only; drop it for complex rows")
+	}
 	if t.series {
 		trainer.Span = t.span
 		in.Check(doubt.NewTimeOrder(in.Columns()))

@@ -11,7 +11,10 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/embedding"
 	"github.com/tylerkit/tylerkit/internal/base/ram"
 	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/internal/cli"
@@ -91,7 +94,16 @@ func (s *simulation) setShape(c *cli.Context) (names []string, err error) {
 	for j := range s.p {
 		names = append(names, "x"+strconv.Itoa(j+1))
 	}
-	return names, nil
+	return s.makeComplex(names), nil
+}
+
+// makeComplex turns a real shape into that of complex rows, if they are wanted, and returns the names of its columns.
+func (s *simulation) makeComplex(names []string) []string {
+	if !s.complex {
+		return names
+	}
+	s.model.Shape = elliptical.Circular(s.model.Shape)
+	return embedding.PairNames(names)
 }
 
 func (s *simulation) readShape(c *cli.Context) (names []string, err error) {
@@ -102,10 +114,20 @@ func (s *simulation) readShape(c *cli.Context) (names []string, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if c.Given("p") && s.p != len(matrix.Names) {
-		return nil, diag.Usagef("-p is %d, but %s has %s; drop -p",
-			s.p, s.shape, words.Count(len(matrix.Names), "feature"))
+	p := len(matrix.Names)
+	if matrix.Complex {
+		p /= 2
 	}
+	if c.Given("p") && s.p != p {
+		return nil, diag.Usagef("-p is %d, but %s has %s; drop -p", s.p, s.shape, words.Count(p, "feature"))
+	}
+	if !matrix.Complex {
+		s.model.Shape, err = elliptical.Dense(matrix.SymDense)
+		return s.makeComplex(matrix.Names), err
+	}
+	// The real and imaginary parts share each variance.
+	s.complex = true
+	floats.Scale(0.5, matrix.RawSymmetric().Data)
 	s.model.Shape, err = elliptical.Dense(matrix.SymDense)
 	return matrix.Names, err
 }

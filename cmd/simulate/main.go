@@ -11,11 +11,11 @@ import (
 )
 
 type simulation struct {
-	model     elliptical.Model
-	sizes     sizes
-	p, trials int
-	shape     string
-	nu, truth bool
+	model              elliptical.Model
+	sizes              sizes
+	p, trials          int
+	shape              string
+	nu, truth, complex bool
 }
 
 func main() { cli.Main(command()) }
@@ -47,6 +47,7 @@ func command() cli.Command {
 			cli.Func("seed N", "another seed gives other rows of the same shape", s.setSeed).WithDefault("1"),
 			cli.Int(&s.trials, "trials K", "draw K independent samples, and add _trial", 1),
 			cli.Switch(&s.nu, "nu", "add each row's nu, as _nu"),
+			cli.Switch(&s.complex, "complex", "draw circular complex rows"),
 			cli.Switch(&s.truth, "truth", "print the shape's matrix instead of rows"),
 			cli.Fraction(&s.model.Anomalies, "anomalies RATE", "add time and label, and put this share of the rows in bursts of uncorrelated noise"),
 			cli.Switch(&s.model.Drift, "drift", "add time, and a level and slow waves to each feature"),

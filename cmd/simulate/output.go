@@ -54,13 +54,22 @@ func (s *simulation) extras() []extra {
 	}, func(e extra) bool { return !e.wanted })
 }
 
+func (s *simulation) schema(extras []matio.Column, names []string) matio.Schema {
+	schema := matio.Schema{Columns: append(extras, tabular.Columns(matio.Feature, names...)...)}
+	if s.complex {
+		schema.Complex = matio.ComplexCells
+	}
+	return schema
+}
+
 func (s *simulation) writeRows(c *cli.Context, names []string) error {
 	extras := s.extras()
 	var columns []matio.Column
 	for _, e := range extras {
 		columns = append(columns, tabular.Columns(e.role, e.name)...)
 	}
-	table := c.Files.NewTable(matio.Schema{Columns: append(columns, tabular.Columns(matio.Feature, names...)...)})
+	schema := s.schema(columns, names)
+	table := c.Files.NewTable(schema)
 
 	sampler := elliptical.NewSampler(s.model)
 	series := sampler.NewSeries()
@@ -88,17 +97,21 @@ func (s *simulation) writeRows(c *cli.Context, names []string) error {
 		}
 	}
 	c.Summaryf("%s of %s, %s, seed %d",
-		words.Count(total, "row"), words.Count(len(names), "feature"), s.model.Family, s.model.Seed)
+		words.Count(total, "row"), words.Count(len(tabular.FeatureNames(schema)), "feature"), s.model.Family, s.model.Seed)
 	return queue.Wait()
 }
 
 // writeTruth prints Σ a few rows at a time, so that it need not fit in memory.
 func (s *simulation) writeTruth(c *cli.Context, names []string) error {
-	table := c.Files.NewTable(matio.Schema{Columns: tabular.Columns(matio.Feature, names...)})
-	p, step := len(names), elliptical.NewSampler(s.model).BlockRows()
+	schema := s.schema(nil, names)
+	table, entry := c.Files.NewTable(schema), s.model.Shape.At
+	if s.complex { // Column 2j of the parts' covariance holds half of column j of Σ.
+		entry = func(i, j int) float64 { return 2 * s.model.Shape.At(2*i+j%2, j-j%2) }
+	}
+	p, step := len(tabular.FeatureNames(schema)), elliptical.NewSampler(s.model).BlockRows()
 	for first := 0; first < p; first += step {
-		rows := mat.NewDense(min(step, p-first), p, nil)
-		rows.Apply(func(i, j int, _ float64) float64 { return s.model.Shape.At(first+i, j) }, rows)
+		rows := mat.NewDense(min(step, p-first), len(names), nil)
+		rows.Apply(func(i, j int, _ float64) float64 { return entry(first+i, j) }, rows)
 		if err := table.Write(&matio.Batch{Features: rows}); err != nil {
 			return err
 		}

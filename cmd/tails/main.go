@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/parallel"
 	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/internal/cli"
@@ -44,6 +45,10 @@ func run(c *cli.Context) error {
 		return err
 	}
 	defer in.Close()
+	if in.Schema().Complex != matio.NotComplex {
+		return diag.Usagef("tails compares real numbers with a Gaussian, and these are complex; " +
+			"give it their real and imaginary parts as columns of their own, without --complex")
+	}
 	names := in.Schema().Features()
 	table := c.Files.NewTable(matio.Schema{Columns: slices.Concat(
 		in.GroupColumns(), tabular.Columns(matio.Carried, "column"), tabular.Columns(matio.Feature, measures...))})

@@ -43,6 +43,7 @@ func (c *Context) inputFlags() []Flag {
 			o.NAValues = append(o.NAValues, strings.Split(text, ",")...)
 			return nil
 		}),
+		Switch(&o.Complex, "complex", "columns NAME_re and NAME_im are one complex feature"),
 		String(&o.Table, "table NAME", "the sheet, variable or array to read"),
 		Func("d,delimiter CHAR", "the separator: one character, tab or space", c.setDelimiter).
 			WithChoices("tab", "space"),

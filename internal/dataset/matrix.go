@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tylerkit/tylerkit/internal/base/embedding"
 	"github.com/tylerkit/tylerkit/internal/base/linalg"
 	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/internal/tabular"
@@ -24,6 +25,20 @@ type Matrix struct {
 	Names []string
 	// Named is false when the file had no header.
 	Named bool
+	// Complex says that it is the embedding of a Hermitian matrix, and that Names are those of the parts.
+	Complex bool
+}
+
+// For returns the matrix as one of the kind of features that schema has.
+func (m *Matrix) For(schema matio.Schema) (*Matrix, error) {
+	switch complexRows := schema.Complex != matio.NotComplex; {
+	case complexRows && !m.Complex:
+		square := embedding.Square(embedding.FromReal(m.SymDense))
+		return &Matrix{mat.NewSymDense(2*len(m.Names), square.RawMatrix().Data), embedding.PairNames(m.Names), m.Named, true}, nil
+	case !complexRows && m.Complex:
+		return nil, errors.New("the matrix is complex, and the input is not; if its columns are real and imaginary parts, add --complex")
+	}
+	return m, nil
 }
 
 // ByPosition reports whether the matrix's names say nothing about the features
@@ -32,13 +47,20 @@ type Matrix struct {
 func (m *Matrix) ByPosition(schema matio.Schema) bool { return byPosition(m.Names, m.Named, schema) }
 
 func byPosition(names []string, named bool, schema matio.Schema) bool {
+	features := schema.Features()
+	if schema.Complex != matio.NotComplex {
+		features = embedding.FeatureNames(features)
+		if whole := embedding.FeatureNames(names); whole != nil {
+			names = whole
+		}
+	}
 	countsFrom := func(prefix string, first int) bool {
 		for j, name := range names {
 			if name != prefix+strconv.Itoa(first+j) {
 				return false
 			}
 		}
-		return len(names) > 0 && !slices.Contains(schema.Features(), names[0])
+		return len(names) > 0 && !slices.Contains(features, names[0])
 	}
 	return !named || schema.NoHeader || countsFrom("V", 1) || countsFrom("X", 1) || countsFrom("", 0)
 }
@@ -49,10 +71,15 @@ func (f *Files) ReadMatrixFor(file string, schema matio.Schema) (*mat.SymDense, 
 	if err != nil {
 		return nil, err
 	}
+	if m, err = m.For(schema); err != nil {
+		return nil, fmt.Errorf("%s: %w", file, err)
+	}
 	features := schema.Features()
 	if m.ByPosition(schema) || slices.Equal(features, m.Names) {
 		if len(features) != len(m.Names) {
-			return nil, fmt.Errorf("the matrix in %s is %d×%[2]d, but the input has %s; give the matrix of those, or choose them with --fields", file, len(m.Names), words.Count(len(features), "feature"))
+			parts := partsOf(m.Complex)
+			return nil, fmt.Errorf("the matrix in %s is %d×%[2]d, but the input has %s; give the matrix of those, or choose them with --fields",
+				file, len(m.Names)/parts, words.Count(len(features)/parts, "feature"))
 		}
 		return m.SymDense, nil
 	}
@@ -90,7 +117,9 @@ func (f *Files) readMatrixFrom(name string, file *os.File, r io.Reader) (*Matrix
 	}
 	schema := in.Schema()
 	m := &Matrix{Names: schema.Features(), Named: !schema.NoHeader}
-	if m.SymDense, err = Symmetric(rows, m.Names); err != nil {
+	pairs := embedding.FeatureNames(m.Names) != nil || schema.NoHeader && f.Options.Complex
+	m.Complex = schema.Complex != matio.NotComplex || pairs && len(m.Names) == 2*rows.Len()
+	if m.SymDense, err = Symmetric(rows, m.Names, m.Complex); err != nil {
 		return nil, fmt.Errorf("%s: %w", in.name, err)
 	}
 	raw := m.RawSymmetric()
@@ -115,24 +144,35 @@ func (in *Input) readOnlyGroup() (*matio.Batch, error) {
 	return rows, nil
 }
 
+// partsOf returns how many real columns hold one feature.
+func partsOf(isComplex bool) int {
+	if isComplex {
+		return 2
+	}
+	return 1
+}
+
 // Symmetric checks that the features of rows are a symmetric matrix, up to the
-// rounding of a file, and returns it in the same memory.
-func Symmetric(rows *matio.Batch, names []string) (*mat.SymDense, error) {
-	p := len(names)
-	if rows.Len() != p {
-		return nil, fmt.Errorf("not a matrix: %s under %s; a matrix is p rows under p names", words.Count(rows.Len(), "row"), words.Count(p, "numeric column"))
+// rounding of a file, and returns it in the same memory. For complex features it
+// checks that they are Hermitian, and returns their embedding.
+func Symmetric(rows *matio.Batch, names []string, isComplex bool) (*mat.SymDense, error) {
+	p, parts := len(names), partsOf(isComplex)
+	if rows.Len() != p/parts {
+		return nil, fmt.Errorf("not a matrix: %s under %s; a matrix is p rows under p names", words.Count(rows.Len(), "row"), words.Count(p/parts, "numeric column"))
 	}
 	a := rows.Features
-	for i := range p {
-		if j := slices.IndexFunc(a.RawRowView(i), math.IsNaN); j >= 0 {
-			return nil, rows.ErrorAt(i, names[j], errors.New("the entry is empty, and a whole matrix is needed; "+
-				"fit again without the features that have too few values, by --fields"))
-		}
+	if isComplex {
+		a = embedding.Square(a)
 	}
 	for i := range p {
 		for j := range i {
 			upper, lower := a.At(j, i), a.At(i, j)
-			if math.Abs(upper-lower) > 1e-6*math.Sqrt(math.Abs(a.At(i, i)))*math.Sqrt(math.Abs(a.At(j, j))) {
+			switch {
+			case math.Abs(upper-lower) <= 1e-6*math.Sqrt(math.Abs(a.At(i, i)))*math.Sqrt(math.Abs(a.At(j, j))):
+			case math.IsNaN(upper - lower):
+			case isComplex:
+				return nil, fmt.Errorf("the matrix is not Hermitian: its entry %d, %d is not the conjugate of its entry %[2]d, %[1]d; give the whole matrix, not a triangle or a factor", j/2+1, i/2+1)
+			default:
 				return nil, fmt.Errorf("the matrix is not symmetric: row %d of column %s is %g, but row %d of column %s is %g; give the whole matrix, not a triangle or a factor",
 					j+1, names[i], upper, i+1, names[j], lower)
 			}
@@ -157,22 +197,35 @@ func (f *Files) ReadRowsFor(file string, schema matio.Schema) (*mat.Dense, error
 	defer in.Close()
 	in.silent = true
 	own, features := in.Schema(), schema.Features()
-	if !byPosition(own.Features(), !own.NoHeader, schema) {
+	names, complexRows := own.Features(), schema.Complex != matio.NotComplex
+	// Real values serve complex rows too. Without names, their number tells which they are.
+	hasParts := own.Complex != matio.NotComplex || complexRows &&
+		(slices.Contains(names, features[0]) && !own.NoHeader || own.NoHeader && len(names) == len(features))
+	if hasParts && !complexRows {
+		return nil, fmt.Errorf("%s is complex, and the input is not; if its columns are real and imaginary parts, add --complex", file)
+	}
+	if complexRows && !hasParts {
+		features = embedding.FeatureNames(features)
+	}
+	if !byPosition(names, !own.NoHeader, schema) {
 		if err := in.Select(features); err != nil {
-			return nil, fmt.Errorf("%w; give one row with a value under each feature's name", err)
+			return nil, fmt.Errorf("%w; give a row with a value under each feature's name", err)
 		}
 	}
 	rows, err := in.readOnlyGroup()
 	if err != nil {
 		return nil, err
 	}
-	x := rows.Features
-	if x != nil && x.RawMatrix().Cols == 1 && rows.Len() == len(features) { // A bare vector is often saved as a column.
-		x = mat.DenseCopyOf(x.T())
+	x, parts := rows.Features, partsOf(hasParts)
+	if x != nil && x.RawMatrix().Cols == parts && rows.Len()*parts == len(features) { // A bare vector is often saved as a column.
+		x = mat.NewDense(1, len(features), mat.DenseCopyOf(x).RawMatrix().Data)
 	}
 	if x == nil || x.RawMatrix().Cols != len(features) {
 		return nil, fmt.Errorf("%s has %s, and the input %s; give a value for each",
-			file, words.Count(len(own.Features()), "numeric column"), words.Count(len(features), "feature"))
+			file, words.Count(len(names)/parts, "numeric column"), words.Count(len(features)/parts, "feature"))
+	}
+	if complexRows && !hasParts {
+		x = embedding.FromReal(x)
 	}
 	return x, nil
 }
@@ -181,7 +234,7 @@ func (f *Files) ReadRowsFor(file string, schema matio.Schema) (*mat.Dense, error
 // stacked, and told apart by the columns keys.
 func (f *Files) NewKeyedTable(keys []matio.Column, schema matio.Schema) (*Table, error) {
 	columns := slices.Concat(keys, tabular.Columns(matio.Feature, schema.Features()...))
-	return f.NewLiveTable(matio.Schema{Columns: columns, NoHeader: schema.NoHeader && len(keys) == 0}), tabular.CheckNames(columns)
+	return f.NewLiveTable(matio.Schema{Columns: columns, NoHeader: schema.NoHeader && len(keys) == 0, Complex: schema.Complex}), tabular.CheckNames(columns)
 }
 
 // WriteRows appends rows, each beside the one row of key.

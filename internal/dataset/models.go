@@ -36,7 +36,12 @@ func (f *Files) LoadModels(name string) (models []*model.Model, plain *Matrix, e
 	if plain, err = f.readMatrixFrom(name, file, r); err != nil {
 		return nil, nil, err
 	}
-	return []*model.Model{{Covariance: shrink.NewCovariance(plain), Features: plain.Names}}, plain, nil
+	return plain.Models(), plain, nil
+}
+
+// Models returns the matrix as the one model of a file.
+func (m *Matrix) Models() []*model.Model {
+	return []*model.Model{{Covariance: shrink.NewCovariance(m), Features: m.Names, Complex: m.Complex}}
 }
 
 // A ModelFile is the file of --save, with a model for each group. A nil one

@@ -28,7 +28,9 @@ type UnitsCheck struct {
 // "--center none" silences it too.
 func (s Spec) UnitsCheck() UnitsCheck {
 	check := UnitsCheck{Centered: s.Centering != "", Scaled: s.Scaling != ""}
-	if s.HalfLife > 0 && s.Scales() {
+	if s.Complex {
+		check.Remedy = "complex rows take --center mean and --scale rms"
+	} else if s.HalfLife > 0 && s.Scales() {
 		check.Remedy = "turn prices into returns with detrend --method logdiff, or use --center mean"
 	}
 	return check

@@ -98,7 +98,10 @@ func (f *Fitter) check(spec Spec, rows *Rows) (gaps, error) {
 		return gaps, err
 	}
 	side, matrices := float64(min(rows.N, rows.P)), 3.0
-	what, remedy := fmt.Sprintf("a fit of %d rows by %d features", rows.N, rows.P), "use fewer features (--fields) or rows"
+	if spec.Complex {
+		side = float64(min(2*rows.N, rows.P))
+	}
+	what, remedy := fmt.Sprintf("a fit of %d rows by %d features", rows.N, spec.Features(rows.P)), "use fewer features (--fields) or rows"
 	if gaps.found {
 		side, matrices, remedy = float64(rows.P), stateMatrices, "use fewer features (--fields), or --na drop or ffill"
 	} else if spec.Estimator.CrossValidates {

@@ -60,7 +60,7 @@ func (f *Fit) Normalized(norm Norm, inverse bool) (*mat.SymDense, error) {
 	case NormCorr:
 		for j := range p {
 			if deviations = append(deviations, math.Sqrt(matrix.At(j, j))); deviations[j] == 0 {
-				return nil, fmt.Errorf("feature %d has no variance, so it has no correlations; leave it out with --fields", j+1)
+				return nil, fmt.Errorf("feature %d has no variance, so it has no correlations; leave it out with --fields", f.Spec.Features(j)+1)
 			}
 		}
 	default:
@@ -109,8 +109,9 @@ func (f *Fit) meanSquare() (float64, error) {
 				floats.Div(y, f.Options.Scale)
 			}
 			if squares, count := observedSquares(y); count > 0 {
-				lesser := min(largest, squares/float64(count))
-				rest, largest, second, rows = rest+lesser, max(largest, squares/float64(count)), max(second, lesser), rows+1
+				mean := squares / float64(f.Spec.Features(count))
+				lesser := min(largest, mean)
+				rest, largest, second, rows = rest+lesser, max(largest, mean), max(second, lesser), rows+1
 			}
 		}
 		return nil

@@ -2,6 +2,7 @@ package fit
 
 import (
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/embedding"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
 
@@ -12,7 +13,7 @@ func (f *Fitter) assumptionNotes(spec Spec, rows *Rows, rhoFlag string) []diag.N
 	if names[0] == "score" && (rows.P == 1 || names[1] == "p_value") {
 		return note("the input looks like the output of score, and is taken for rows; check the order of the steps")
 	}
-	if isSymmetric(x) {
+	if spec.Complex && 2*rows.N == rows.P && !rows.Stored() && isSymmetric(embedding.Square(x)) || isSymmetric(x) {
 		return note("the input looks like a matrix, and is taken for rows; to score rows with a matrix, use score --model")
 	}
 	if spec.HalfLife > 0 && spec.HalfLife < 2 && spec.Estimator.TakesHalfLife {
@@ -21,7 +22,7 @@ func (f *Fitter) assumptionNotes(spec Spec, rows *Rows, rhoFlag string) []diag.N
 	if notes := spec.UnitsCheck().Notes(names, x); notes != nil {
 		return notes
 	}
-	if spec.Estimator.TakesRho && !spec.Rho.Given() && 2*rows.N < rows.P {
+	if spec.Estimator.TakesRho && !spec.Rho.Given() && 2*rows.N < spec.Features(rows.P) {
 		return note("with fewer than half as many rows as features the paper's rho shrinks too little; %s calibrated is more accurate", rhoFlag)
 	}
 	return nil

@@ -136,13 +136,16 @@ func (f *Fitter) standardizeInPasses(spec Spec, rows *Rows) (shrink.Options, err
 		return opts, fmt.Errorf("--center and --scale hold a column at a time, and one of %d rows does not fit; raise --memory to %s", rows.N, ram.Size(28*rows.N))
 	}
 	step := max(columns-runtime.GOMAXPROCS(0), columns/2) // Each thread sorts a copy of a column.
+	if spec.Complex {                                     // The parts of a feature share their scale.
+		step = max(2, step&^1)
+	}
 	for lo := 0; lo < rows.P; lo += step {
 		f.progress(lo, rows.P, "features measured")
 		x, err := rows.Columns(lo, min(rows.P, lo+step))
 		if err != nil {
 			return opts, err
 		}
-		part, err := shrink.Standardize(x, spec.Centering, spec.Scaling, shrink.Options{Partial: spec.Partial})
+		part, err := shrink.Standardize(x, spec.Centering, spec.Scaling, shrink.Options{Partial: spec.Partial, Complex: spec.Complex})
 		if err != nil {
 			return opts, err
 		}

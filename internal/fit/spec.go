@@ -23,6 +23,8 @@ type Spec struct {
 	// Partial says that a NaN is a missing cell, and HalfLife is that of shrink.Options.
 	Partial  bool
 	HalfLife float64
+	// Complex says that each two features are the parts of a complex one.
+	Complex bool
 	// Truth is the true covariance, for the oracles.
 	Truth mat.Symmetric
 	// Tol and MaxIter are those of shrink.Options.
@@ -36,6 +38,14 @@ func (s Spec) Centers() bool { return s.Centering != "" && s.Centering != shrink
 // Scales reports whether the fit finds a scale.
 func (s Spec) Scales() bool { return s.Scaling != "" && s.Scaling != shrink.ScaleNone }
 
+// Features returns the number of features that so many real columns hold.
+func (s Spec) Features(columns int) int {
+	if s.Complex {
+		return columns / 2
+	}
+	return columns
+}
+
 // NeedsTruth reports whether the estimator or the rule for ρ is an oracle.
 func (s Spec) NeedsTruth() bool { return s.Estimator.NeedsTruth || s.Rho.NeedsTruth }
 
@@ -46,6 +56,9 @@ func (s Spec) Check() error {
 		return diag.Usagef("an oracle's true covariance is in the data's own units; drop --scale or --standardize")
 	case s.Estimator.NeedsNu && s.Centers():
 		return diag.Usagef("%s divides rows of zero mean by their _nu; drop --center or --standardize", s.Estimator.Name)
+	case s.Complex && (s.Centering == shrink.CenterMedian || s.Scaling == shrink.ScaleMAD):
+		return diag.Usagef("complex numbers have no order, so --center median, --scale mad and --standardize have no " +
+			"meaning for them; use --center mean or spatial, and --scale rms")
 	case s.Partial && !s.Estimator.TakesGaps:
 		return needsFullRows("the estimator " + s.Estimator.Name)
 	case s.Partial && s.Estimator.TakesRho && s.Rho.NeedsAllRows:
@@ -83,7 +96,7 @@ func (s Spec) NeedsAllRows() string {
 
 // Options returns the solver's options, before a centre and a scale are found.
 func (s Spec) Options() shrink.Options {
-	opts := shrink.Options{Rho: s.Rho.rule, Tol: s.Tol, MaxIter: s.MaxIter, Partial: s.Partial, HalfLife: s.HalfLife}
+	opts := shrink.Options{Rho: s.Rho.rule, Tol: s.Tol, MaxIter: s.MaxIter, Partial: s.Partial, HalfLife: s.HalfLife, Complex: s.Complex}
 	if s.Estimator.Unshrunk {
 		opts.Rho = shrink.FixedRho(0)
 	} else if s.Rho.NeedsTruth {

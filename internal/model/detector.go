@@ -2,9 +2,12 @@ package model
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/ecdf"
@@ -53,9 +56,14 @@ func NewDetector(models []*Model, scorer Scorer, in *matio.Reader, byPosition bo
 			return nil, MissingGroupError(d.groupNames)
 		}
 	}
-	if byPosition {
+	switch complexRows := in.Schema().Complex != matio.NotComplex; {
+	case complexRows && !models[0].Complex:
+		return nil, errors.New("the input is complex, and the model was fitted to real features; fit it again on complex rows")
+	case !complexRows && models[0].Complex && (byPosition || !slices.Contains(in.Schema().Features(), models[0].Features[0])):
+		return nil, errors.New("the model is complex, and the input is not; if its columns are real and imaginary parts, add --complex")
+	case byPosition:
 		err = matchByPosition(in.Schema(), models)
-	} else {
+	default:
 		d.places, err = matchByName(in, models[0].Features, scorer.Append)
 	}
 	d.schema = in.Schema() // Selecting features may have moved the carried columns.
@@ -71,6 +79,17 @@ func NewDetector(models []*Model, scorer Scorer, in *matio.Reader, byPosition bo
 	return d, err
 }
 
+// Steer makes the scores those of the matched filter for the rows of steering. It must come before Score.
+func (d *Detector) Steer(steering *mat.Dense) (err error) {
+	d.scorer.Steering = steering
+	for key, m := range d.byGroup {
+		if d.byGroup[key], err = m.Steered(steering); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // Score scores a batch, and calls write. If a row has no model, the rows before it
 // are still written.
 func (d *Detector) Score(batch *matio.Batch, write func(Scored) error) error {
@@ -79,7 +98,7 @@ func (d *Detector) Score(batch *matio.Batch, write func(Scored) error) error {
 		return unknown
 	}
 	batch = batch.Slice(0, len(models))
-	all := verdict{scores: make([]float64, len(models))}
+	all := verdict{scores: make([]float64, len(models)), steering: make([]int64, len(models))}
 	if d.scorer.Explain > 0 {
 		all.top = make([]string, len(models))
 	}
@@ -95,6 +114,9 @@ func (d *Detector) Score(batch *matio.Batch, write func(Scored) error) error {
 		for k, row := range s.rows {
 			if all.scores[row] = v.scores[k]; v.top != nil {
 				all.top[row] = v.top[k]
+			}
+			if v.steering != nil {
+				all.steering[row] = v.steering[k]
 			}
 		}
 		all.notes, s.rows = append(all.notes, v.notes...), nil
@@ -133,7 +155,7 @@ func (d *Detector) assign(batch *matio.Batch) (present []*stream, models []*Mode
 func (d *Detector) judge(s *stream, rows *matio.Batch) (verdict, error) {
 	m, x := s.model, tabular.SelectColumns(rows.Features, d.places)
 	v, err := m.judge(&s.state, x, d.scorer.Explain)
-	if !s.started && m.Series == nil && m.Reference == nil {
+	if !s.started && m.Series == nil && m.Reference == nil && m.Estimator == "" {
 		check := fit.UnitsCheck{Scaled: true, Remedy: "a plain matrix has no centre, so detrend first, or use a model from tyler --standardize --save"}
 		v.notes = append(v.notes, check.Notes(m.Features, x)...)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/base/archive"
 	"github.com/tylerkit/tylerkit/internal/base/ecdf"
+	"github.com/tylerkit/tylerkit/internal/base/embedding"
 	"github.com/tylerkit/tylerkit/internal/base/linalg"
 	"github.com/tylerkit/tylerkit/internal/series"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
@@ -19,7 +20,7 @@ var Format = archive.Format{Kind: "model", Version: 2}
 // OldestFormat returns the oldest version that can hold the model, so that earlier
 // releases open whatever they can use, and refuse the rest.
 func (m *Model) OldestFormat() archive.Format {
-	if m.Series != nil {
+	if m.Series != nil || m.Complex {
 		return Format
 	}
 	return archive.Format{Kind: Format.Kind, Version: 1}
@@ -45,6 +46,9 @@ func (m *Model) Save(w *archive.Writer) error {
 	}
 	w.Values("scores", m.Reference.Scores...)
 	w.Values("ranks", m.Reference.Ranks...)
+	if m.Complex {
+		w.Text("field", "complex")
+	}
 	if f := m.Series; f != nil {
 		w.Values("series_smooth", float64(f.Span))
 		for _, part := range filterParts(f) {
@@ -80,7 +84,7 @@ func Load(r io.Reader) ([]*Model, error) {
 
 func sameColumns(a, b *Model) bool {
 	return slices.Equal(a.Features, b.Features) && slices.Equal(a.GroupColumns, b.GroupColumns) &&
-		(a.Series == nil) == (b.Series == nil)
+		(a.Series == nil) == (b.Series == nil) && a.Complex == b.Complex
 }
 
 func loadModel(s archive.Section) (m *Model, err error) {
@@ -105,6 +109,11 @@ func loadModel(s archive.Section) (m *Model, err error) {
 	}
 	if !m.Reference.Valid() {
 		return nil, errors.New("its training scores are not valid")
+	}
+	if field := s.Text("field"); field != nil {
+		if m.Complex = true; field[0] != "complex" || embedding.FeatureNames(m.Features) == nil {
+			return nil, errors.New("its complex features are not valid")
+		}
 	}
 	if s["series_smooth"] != nil {
 		m.Series, err = loadFilter(s, len(m.Features))

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tylerkit/tylerkit/internal/base/ecdf"
+	"github.com/tylerkit/tylerkit/internal/base/embedding"
 	"github.com/tylerkit/tylerkit/internal/fit"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
@@ -141,11 +142,15 @@ func recenteredRatios(f *fit.Fit, weight func(y []float64, score float64) float6
 
 	r, ratios := offsetScore(f, u, longest), weights // Each ratio takes the place of its weight.
 	return ratios, eachScored(f, func(first int, rows fit.Scored) {
+		imaginary := make([]float64, len(rows.Lengths)) // For complex rows t is complex, and 1+γt counts by its modulus.
+		if f.Spec.Complex {
+			imaginary = productsWith(f, rows.Filled, rows.Lengths, embedding.TimesI(y, u), r)
+		}
 		for i, t := range productsWith(f, rows.Filled, rows.Lengths, u, r) {
 			row, s := first+i, rows.Lengths[i]
 			b, _ := share(row, s, rows.Observed(i))
 			gamma := weights[row] / (allWeights - weights[row])
-			rest := (1+gamma*t)*(1+gamma*t) - (b*(1+2*gamma)-gamma*gamma*(allB-b))*s - gamma*gamma*s*r
+			rest := (1+gamma*t)*(1+gamma*t) - (b*(1+2*gamma)-gamma*gamma*(allB-b))*s + gamma*gamma*(imaginary[i]*imaginary[i]-s*r)
 			if ratios[row] = (1 + gamma) * (1 + gamma) / rest; !(ratios[row] > 0 && ratios[row] < 0x1p52) {
 				ratios[row] = 0x1p52 // No other row in the fit has this direction.
 			}

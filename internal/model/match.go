@@ -35,6 +35,9 @@ func matchByName(in *matio.Reader, wanted []string, keepAll bool) (places []int,
 func matchByPosition(schema matio.Schema, models []*Model) error {
 	wanted, own := models[0].Features, schema.Features()
 	if len(own) != len(wanted) {
+		if models[0].Complex {
+			wanted, own = wanted[:len(wanted)/2], own[:len(own)/2]
+		}
 		return fmt.Errorf("the model has %s and the input %d, and without names they are matched by position; choose the columns with --fields (tail -f needs -n +1 to send a header)", words.Count(len(wanted), "feature"), len(own))
 	}
 	if !schema.NoHeader {

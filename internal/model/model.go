@@ -12,6 +12,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/ecdf"
+	"github.com/tylerkit/tylerkit/internal/base/embedding"
 	"github.com/tylerkit/tylerkit/internal/base/order"
 	"github.com/tylerkit/tylerkit/internal/fit"
 	"github.com/tylerkit/tylerkit/internal/series"
@@ -24,6 +25,8 @@ type Model struct {
 	Features  []string
 	Estimator string
 	Rho       float64
+	// Complex says that Features are the parts of complex features, and Covariance an embedding.
+	Complex bool
 	// Series, if not nil, turns rows into the residuals that Covariance describes.
 	Series *series.Filter
 	// Reference is the distribution of scores of normal rows, against which new rows
@@ -31,6 +34,9 @@ type Model struct {
 	Reference *ecdf.Distribution
 	// GroupColumns and GroupValues name the group that the model was fitted to, if any.
 	GroupColumns, GroupValues []string
+
+	filter    *matchedFilter // if not nil, it gives the scores
+	unsteered *Model         // the model that a steered one was made from, which is the one to save
 }
 
 // New returns the model of a fit. Thresholds cost a pass over the training rows,
@@ -44,6 +50,7 @@ func New(result *fit.Fit, features []string, thresholds bool) (*Model, error) {
 func newModel(result *fit.Fit, features []string, thresholds, leaveOut bool) (m *Model, leftOut leftOutScores, err error) {
 	m = &Model{
 		Covariance: result.Covariance, Features: features, Estimator: result.Spec.Estimator.Name, Rho: result.Rho,
+		Complex: result.Spec.Complex,
 	}
 	if thresholds || leaveOut {
 		leftOut, err = newLeftOutScores(result)
@@ -74,9 +81,10 @@ func (m *Model) CheckAlpha(alpha float64) error {
 
 // A verdict is what a model makes of some rows.
 type verdict struct {
-	scores []float64
-	top    []string // nil unless explanations were asked for
-	notes  []diag.Note
+	scores   []float64
+	top      []string // nil unless explanations were asked for
+	steering []int64  // nil unless a matched filter gave the scores
+	notes    []diag.Note
 }
 
 // judge scores the next rows of a series, whose state only a series model uses. If
@@ -84,6 +92,9 @@ type verdict struct {
 func (m *Model) judge(state *series.State, x *mat.Dense, explain int) (v verdict, err error) {
 	if m.Series != nil {
 		return m.judgeSeries(state, x, explain)
+	}
+	if m.filter != nil {
+		return m.filter.judge(x)
 	}
 	scored, err := fit.Score(m.Covariance, x)
 	if v.scores = scored.Scores(); err == nil && explain > 0 {
@@ -105,7 +116,10 @@ func underflows(row []float64) bool { return floats.Norm(row, 1) > 0 && floats.D
 // largest first and separated by semicolons. It names none that is missing in original.
 func (m *Model) explain(x, original *mat.Dense, k int) ([]string, error) {
 	n, p := x.Dims()
-	explanations := make([]string, 0, n)
+	explanations, features := make([]string, 0, n), m.Features
+	if m.Complex {
+		features = embedding.FeatureNames(features)
+	}
 	step := 1 + 1<<18/p // The terms take as much memory as the rows.
 	for lo := 0; lo < n; lo += step {
 		terms, err := m.Terms(x.Slice(lo, min(n, lo+step), 0, p))
@@ -114,14 +128,17 @@ func (m *Model) explain(x, original *mat.Dense, k int) ([]string, error) {
 		}
 		for i := range min(step, n-lo) {
 			var names []string
-			row, present := terms.RawRowView(i), p
-			for j, cell := range original.RawRowView(lo + i) {
-				if math.IsNaN(cell) {
+			row, present := terms.RawRowView(i)[:len(features)], len(features)
+			for j := range row {
+				if m.Complex {
+					row[j] = terms.At(i, 2*j) + terms.At(i, 2*j+1)
+				}
+				if math.IsNaN(original.At(lo+i, j*(p/len(features)))) {
 					row[j], present = math.Inf(-1), present-1
 				}
 			}
 			for _, j := range order.Largest(row, k)[:min(k, present)] {
-				names = append(names, m.Features[j])
+				names = append(names, features[j])
 			}
 			explanations = append(explanations, strings.Join(names, ";"))
 		}

@@ -3,6 +3,8 @@ package model
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/ecdf"
 	"github.com/tylerkit/tylerkit/internal/tabular"
@@ -17,7 +19,12 @@ type Scorer struct {
 	Explain int
 	// Append keeps the features.
 	Append bool
+	// Steering, if not nil, makes the score that of the matched filter for its rows.
+	Steering *mat.Dense
 }
+
+// namesSteering reports whether there are several steering vectors, so that a column says which one matched.
+func (s Scorer) namesSteering() bool { return s.Steering != nil && s.Steering.RawMatrix().Rows > 1 }
 
 // Scored is a batch of results that is ready to write.
 type Scored struct {
@@ -29,9 +36,9 @@ type Scored struct {
 // Schema returns the columns of the results: those of the input that are kept,
 // new group columns with these names, and the scores.
 func (s Scorer) Schema(input matio.Schema, groups []string) (matio.Schema, error) {
-	columns := input.Carried()
+	columns, form := input.Carried(), matio.NotComplex
 	if s.Append {
-		columns = input.Columns
+		columns, form = input.Columns, input.Complex
 	}
 	results := []string{"score"}
 	if s.Alpha > 0 {
@@ -40,9 +47,12 @@ func (s Scorer) Schema(input matio.Schema, groups []string) (matio.Schema, error
 	if s.Explain > 0 {
 		results = append(results, "top")
 	}
+	if s.namesSteering() {
+		results = append(results, "steering")
+	}
 	columns = slices.Concat(columns,
 		tabular.Columns(matio.Group, groups...), tabular.Columns(matio.Carried, results...))
-	return matio.Schema{Columns: columns}, tabular.CheckNames(columns)
+	return matio.Schema{Columns: columns, Complex: form}, tabular.CheckNames(columns)
 }
 
 // results builds the output for a batch. groups is one row of the new group columns,
@@ -68,6 +78,9 @@ func (s Scorer) results(
 	}
 	if s.Explain > 0 {
 		result.Carried = append(result.Carried, matio.Strings(v.top))
+	}
+	if s.namesSteering() {
+		result.Carried = append(result.Carried, matio.Ints(v.steering))
 	}
 	return result
 }

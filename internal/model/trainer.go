@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -114,7 +115,7 @@ func (t *Trainer) trial(spec fit.Spec, rows *fit.Rows, anomalous []bool, i int) 
 		err = fmt.Errorf("estimator %s: %w", spec.Estimator.Name, err)
 	}
 	return func() error {
-		if err := t.Save(m, rows.Batch); err != nil {
+		if err := t.Save(cmp.Or(m.unsteered, m), rows.Batch); err != nil {
 			return err
 		}
 		return rows.Each(func(first int, batch *matio.Batch) (err error) {
@@ -151,10 +152,17 @@ func (t *Trainer) train(spec fit.Spec, rows *fit.Rows, anomalous []bool, trial i
 		notes = mixedScaleNotes(result)
 	}
 	m, leftOut, err := newModel(result, t.Fitter.Schema.Features(), t.Fitter.Thresholds, t.LeaveOut)
+	var heldOut verdict
+	if t.Scorer.Steering != nil && err == nil {
+		m, heldOut, err = t.steer(m, result)
+		notes = nil
+	}
 	return m, func(first int, x *mat.Dense) (verdict, error) {
 		v, err := m.judge(nil, x, t.Scorer.Explain)
-		for i := 0; t.LeaveOut && i < len(v.scores); i++ {
-			if place, trained := set.place(first + i); trained {
+		for i := 0; t.LeaveOut && err == nil && i < len(v.scores); i++ {
+			if place, trained := set.place(first + i); trained && m.filter != nil {
+				v.scores[i], v.steering[i] = heldOut.scores[place], heldOut.steering[place]
+			} else if trained {
 				v.scores[i] = leftOut.of(place, v.scores[i])
 			}
 		}

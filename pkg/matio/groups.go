@@ -83,7 +83,7 @@ func (r *Reader) ReadGroup(limit int64) (*Batch, error) {
 // ReadGroupWithin is [Reader.ReadGroup] for a limit that can change, such as a share of the free
 // memory. It calls limit, whose result must be above 0, before each batch.
 func (r *Reader) ReadGroupWithin(limit func() int64) (*Batch, error) {
-	all := batchJoiner{p: len(r.plan.Features)}
+	all := batchJoiner{p: r.plan.Values()}
 	if all.p > 0 && !slices.ContainsFunc(r.schema.Columns, func(c Column) bool { return c.Role == Group }) {
 		all.rowsLeft = r.source.RowsLeft
 		if source, ok := r.source.(table.Preallocator); ok {

@@ -9,18 +9,29 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/doubt"
 	"github.com/tylerkit/tylerkit/internal/base/words"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
 // missingCells applies the policy for missing cells, which arrive as NaN.
 type missingCells struct {
 	policy          Missing
-	names           []string  // of the features
+	parts           int       // how many values make a cell
+	names           []string  // of the features, once for each part
 	startsMissing   []bool    // by feature: all its sampled cells were missing
 	last            []float64 // each feature's latest value in the group, or NaN
 	lastByGroup     map[string][]float64
 	gaps            []int // by feature: missing cells in dropped rows
 	fills           []int // by feature: cells that were filled
 	dropped, filled int
+}
+
+func (m *missingCells) start(fields []table.Field, plan *table.Plan) {
+	m.parts = max(1, plan.Values()/max(1, len(plan.Features)))
+	for _, i := range plan.Features {
+		for range m.parts {
+			m.names, m.startsMissing = append(m.names, plan.Names[i]), append(m.startsMissing, fields[i].StartsMissing)
+		}
+	}
 }
 
 // enter makes a group the current one. If groups interleave, it keeps the values of the others.
@@ -80,7 +91,7 @@ func (m *missingCells) fill(row []float64) (filled int) {
 		if math.IsNaN(row[j]) {
 			row[j] = m.last[j]
 			filled++
-			if !math.IsNaN(row[j]) {
+			if !math.IsNaN(row[j]) && j%m.parts == 0 {
 				m.fills[j]++
 			}
 		}
@@ -110,7 +121,7 @@ func (m *missingCells) nothingLeft() error {
 
 func (m *missingCells) notes(rows int) (notes []diag.Note) {
 	if m.filled > 0 {
-		text := fmt.Sprintf("filled %s with the value before", words.Count(m.filled, "missing cell"))
+		text := fmt.Sprintf("filled %s with the value before", words.Count(m.filled/m.parts, "missing cell"))
 		notes = append(notes, diag.Note{Text: text})
 		notes = append(notes, doubt.MostlyFilled(m.names, m.fills, rows)...)
 	}

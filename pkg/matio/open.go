@@ -13,7 +13,8 @@ import (
 )
 
 // openSource opens in with the first codec that recognises it.
-func openSource(in *input.Input, opts table.Options) (table.Source, error) {
+// With pairs, it joins columns into complex fields.
+func openSource(in *input.Input, opts table.Options, pairs bool) (_ table.Source, form ComplexForm, _ error) {
 	i := slices.IndexFunc(codecs, func(c codec) bool {
 		return (c.signatures == nil || c.hasSignature(string(in.Head))) && (c.recognize == nil || c.recognize(in))
 	})
@@ -21,13 +22,16 @@ func openSource(in *input.Input, opts table.Options) (table.Source, error) {
 	source, err := codecs[i].open(in, opts)
 	if err == nil && opts.Table != "" && !codecs[i].hasTables {
 		_ = source.Close()
-		return nil, fmt.Errorf("--table picks a sheet, variable or array, and this is %s with one table; drop the flag",
+		return nil, form, fmt.Errorf("--table picks a sheet, variable or array, and this is %s with one table; drop the flag",
 			formats.Name(source.Format()))
+	}
+	if err == nil {
+		source, form, err = joinParts(source, pairs)
 	}
 	if err == nil && in.Compressed() && formats.IsBinary(source.Format()) {
 		source = &checksummedSource{source, unpacked}
 	}
-	return source, err
+	return source, form, err
 }
 
 func (c codec) hasSignature(data string) bool {
@@ -47,8 +51,6 @@ type checksummedSource struct {
 	table.Source
 	rest io.Reader
 }
-
-func (c *checksummedSource) IsComplex() bool { return table.IsComplex(c.Source) }
 
 func (c *checksummedSource) Next(plan *table.Plan) (*table.Batch, bool, error) {
 	batch, gaps, err := c.Source.Next(plan)

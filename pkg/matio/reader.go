@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/embedding"
 	"github.com/tylerkit/tylerkit/internal/base/formats"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/input"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
@@ -49,21 +50,17 @@ func NewReader(r io.Reader, opts Options) (*Reader, error) {
 	if reader.input, err = input.Open(r, mayBeSignature); err != nil {
 		return nil, reader.named(err)
 	}
-	if reader.source, err = openSource(reader.input, sourceOptions); err != nil {
+	var form ComplexForm
+	if reader.source, form, err = openSource(reader.input, sourceOptions, opts.Complex); err != nil {
 		_ = reader.input.Close()
 		return nil, reader.named(err)
-	}
-	if table.IsComplex(reader.source) {
-		_ = reader.Close()
-		return nil, reader.named(errors.New("the array holds complex numbers, which cannot be read; " +
-			"save its real and imaginary parts side by side"))
 	}
 	fields, noHeader := reader.source.Fields()
 	if reader.layout, err = newLayout(fields, noHeader, opts); err != nil {
 		_ = reader.Close()
 		return nil, reader.named(err)
 	}
-	reader.pending = reader.layout.notes
+	reader.pending, reader.layout.form = reader.layout.notes, form
 	reader.schema, reader.plan = reader.layout.result()
 	return reader, nil
 }
@@ -114,11 +111,8 @@ func (r *Reader) Read() (*Batch, error) {
 	if !r.started {
 		r.started = true
 		r.groups.start(r.schema)
-		r.missing.names = r.featureNames()
-		for _, i := range r.plan.Features {
-			r.missing.startsMissing = append(r.missing.startsMissing, r.layout.fields[i].StartsMissing)
-		}
-		r.roles.start(r.layout, r.missing.names, r.plan.Carried)
+		r.missing.start(r.layout.fields, r.plan)
+		r.roles.start(r.layout, r.featureNames(), r.plan.Carried)
 		r.text.start(r.layout, r.plan)
 		r.numbers.start(r.layout, r.plan, r.isBinary())
 	}
@@ -142,6 +136,9 @@ func (r *Reader) featureNames() []string {
 	names := make([]string, len(r.plan.Features))
 	for j, field := range r.plan.Features {
 		names[j] = r.plan.Names[field]
+	}
+	if r.plan.Complex {
+		return embedding.PairNames(names)
 	}
 	return names
 }
@@ -176,6 +173,9 @@ func (r *Reader) readSource() error {
 	rows, gaps, err := r.source.Next(r.plan)
 	if err != nil {
 		return err
+	}
+	if gaps && r.plan.Complex {
+		joinGaps(rows.Features)
 	}
 	r.rest, r.restGaps = &Batch{Features: rows.Features, origin: origin{r.name, r.isBinary(), rows.Lines}}, gaps
 	for _, cells := range rows.Carried {

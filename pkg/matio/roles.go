@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/embedding"
 	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
@@ -26,6 +27,7 @@ type layout struct {
 	guessed  []int    // fields that are carried only because they look like text
 	byName   []int    // fields of numbers that are carried only because they are named like a time or an index
 	notes    []diag.Note
+	form     ComplexForm // of complex features, if there are any
 }
 
 func newLayout(fields []table.Field, noHeader bool, opts Options) (*layout, error) {
@@ -65,7 +67,7 @@ func newLayout(fields []table.Field, noHeader bool, opts Options) (*layout, erro
 			"correct it if it is a feature, or confirm with --keep", l.names[i], fields[i].Doubt)
 		l.notes = append(l.notes, diag.Note{Text: text})
 	}
-	return l, nil
+	return l, l.checkComplex(opts)
 }
 
 // nameFields gives every field a unique name. Only a leading row index keeps an empty one.
@@ -209,7 +211,11 @@ func (l *layout) setFeatures(chosen []int) {
 }
 
 // selectFeatures makes the columns with these names the features.
+// A complex feature goes by its own name, or by those of its two parts.
 func (l *layout) selectFeatures(names []string) error {
+	if whole := embedding.FeatureNames(names); whole != nil && slices.ContainsFunc(l.fields, func(f table.Field) bool { return f.Complex }) {
+		names = whole
+	}
 	index := make(map[string]int, len(l.columns))
 	for i, column := range l.columns {
 		index[column.Name] = i
@@ -250,6 +256,9 @@ func (l *layout) result() (Schema, *table.Plan) {
 		default:
 			schema.Columns, p.Carried = append(schema.Columns, column), append(p.Carried, i)
 		}
+	}
+	if p.Complex = l.isComplex(); p.Complex {
+		schema.Columns, schema.Complex = splitParts(schema.Columns), l.form
 	}
 	return schema, p
 }

@@ -33,21 +33,6 @@ type Schema struct {
 	Complex ComplexForm
 }
 
-// A ComplexForm is a way to write complex features. In memory there is only one: a
-// complex feature NAME is the two features NAME_re and NAME_im, side by side, and
-// either all the features of a table are complex or none is.
-type ComplexForm int
-
-// The forms.
-const (
-	// NotComplex is for real features.
-	NotComplex ComplexForm = iota
-	// ComplexCells writes one column NAME, with cells such as 1+2j, where the format allows.
-	ComplexCells
-	// ComplexPairs writes the two columns as they are.
-	ComplexPairs
-)
-
 // Features returns the names of the columns of [Batch].Features.
 func (s Schema) Features() []string {
 	var names []string
@@ -99,7 +84,7 @@ func spellings(name string) []string {
 // forEncoder returns the schema as a format needs it. Made-up names are written
 // after all if a column would not be carried by the next reader without its name.
 func (s Schema) forEncoder() table.Schema {
-	schema := table.Schema{Columns: make([]table.Column, len(s.Columns)), NoHeader: s.NoHeader}
+	schema := table.Schema{Columns: make([]table.Column, len(s.Columns)), NoHeader: s.NoHeader, Complex: table.ComplexForm(s.Complex)}
 	for i, c := range s.Columns {
 		schema.Columns[i] = table.Column{Name: c.Name, IsFeature: c.Role == Feature}
 		schema.NoHeader = schema.NoHeader && (c.Role == Feature || !table.CarriedByName(c.Name))

@@ -23,6 +23,9 @@ type Writer struct {
 // NewWriter returns a Writer, which writes nothing before the first batch.
 func NewWriter(w io.Writer, format Format, schema Schema) *Writer {
 	writer := &Writer{features: len(schema.Features()), carried: len(schema.Carried())}
+	if writer.err = schema.checkPairs(); writer.err != nil {
+		return writer
+	}
 	if i := slices.IndexFunc(codecs, func(c codec) bool { return slices.Contains(c.writes, format) }); i >= 0 {
 		writer.encoder = codecs[i].newEncoder(w, format, schema.forEncoder())
 	} else {

@@ -14,7 +14,7 @@ const encodingVersion = 1
 
 var (
 	errEncoding = errors.New("the stored state is damaged, or from a newer version")
-	errPartial  = errors.New("a fit with missing cells has no binary form")
+	errPartial  = errors.New("a fit of complex rows, or with missing cells, has no binary form")
 )
 
 // A codec writes or reads fields, so that encoding and decoding share one list of them.
@@ -119,9 +119,9 @@ func (r *Rounds) code(c *codec) {
 }
 
 // MarshalBinary returns the state between two rounds, without Options.Progress.
-// Later versions of this package read it. It fails with Options.Partial.
+// Later versions of this package read it. It fails with Options.Partial or Complex.
 func (r *Rounds) MarshalBinary() ([]byte, error) {
-	if r.solver.opts.Partial {
+	if r.solver.opts.Partial || r.field != realRows {
 		return nil, errPartial
 	}
 	var c codec
@@ -155,9 +155,9 @@ func (s *Sum) code(c *codec, packed *[]float64) {
 }
 
 // MarshalBinary returns the sum in binary form, which holds about p²/2 numbers.
-// It fails with Options.Partial.
+// It fails with Options.Partial or Complex.
 func (s *Sum) MarshalBinary() ([]byte, error) {
-	if s.rounds.solver.opts.Partial {
+	if s.rounds.solver.opts.Partial || s.rounds.field != realRows {
 		return nil, errPartial
 	}
 	var c codec

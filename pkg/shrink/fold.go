@@ -23,6 +23,7 @@ type fold struct {
 	*weightedRows
 	training, heldOut []int
 	// The fold's own centre moves the unit row sᵢ to sᵢ − pulls[i]·Σsⱼ, summed over the training rows.
+	// Embedded rows have one sum for the rows x, and one for the rows i·x.
 	pulls []float64
 
 	values  []float64     // p eigenvalues, ascending
@@ -43,7 +44,7 @@ const noFold = -1
 func newFold(s *weightedRows, k, folds int) *fold {
 	f := &fold{weightedRows: s}
 	for i := range s.count() {
-		if i%folds == k {
+		if i/s.field.rowsEach()%folds == k {
 			f.heldOut = append(f.heldOut, i)
 		} else {
 			f.training = append(f.training, i)
@@ -83,7 +84,7 @@ func (f *fold) findPulls() {
 	for _, i := range f.training {
 		total += f.pulls[i]
 	}
-	floats.Scale(1/total, f.pulls)
+	floats.Scale(float64(f.field.rowsEach())/total, f.pulls)
 }
 
 func (f *fold) decompose(a linalg.Matrix) {
@@ -98,14 +99,15 @@ func (f *fold) decompose(a linalg.Matrix) {
 func (f *fold) decomposeScatter(share float64) {
 	p, load := f.Cols, f.load
 	if f.pulls != nil {
-		resultant, s := make([]float64, p), make([]float64, p)
+		each, s := f.field.rowsEach(), make([]float64, p)
+		resultants := linalg.NewMatrix(each, p)
 		for _, i := range f.training {
 			f.load(s, i)
-			floats.Add(resultant, s)
+			floats.Add(resultants.Row(i%each), s)
 		}
 		load = func(y []float64, i int) {
 			f.load(y, i)
-			floats.AddScaled(y, -f.pulls[i], resultant)
+			floats.AddScaled(y, -f.pulls[i], resultants.Row(i%each))
 		}
 	}
 	scatter, rows := linalg.NewMatrix(p, p), newScratch(1, p)
@@ -126,15 +128,19 @@ func (f *fold) decomposeScatter(share float64) {
 func (f *fold) decomposeGram() {
 	product := func(i, j int) float64 { return *f.gram.At(i, j) }
 	if f.pulls != nil {
-		along, squaredResultant := make([]float64, f.count()), 0.0
+		each := f.field.rowsEach()
+		along, between := linalg.NewMatrix(each, f.count()), linalg.NewMatrix(each, each) // products with the sums
 		for _, i := range f.training {
-			floats.Add(along, f.gram.Row(i))
+			floats.Add(along.Row(i%each), f.gram.Row(i))
 		}
 		for _, i := range f.training {
-			squaredResultant += along[i]
+			for k := range each {
+				*between.At(i%each, k) += *along.At(k, i)
+			}
 		}
 		product = func(i, j int) float64 {
-			return *f.gram.At(i, j) - f.pulls[i]*along[j] - f.pulls[j]*along[i] + f.pulls[i]*f.pulls[j]*squaredResultant
+			return *f.gram.At(i, j) - f.pulls[i]**along.At(i%each, j) - f.pulls[j]**along.At(j%each, i) +
+				f.pulls[i]*f.pulls[j]**between.At(i%each, j%each)
 		}
 	}
 	m := len(f.training)
@@ -213,9 +219,11 @@ func (f *fold) measure(share float64) {
 }
 
 // endOfTies returns the end of the run of equal eigenvalues that starts at position j.
+// An embedding has each eigenvalue twice.
 func (f *fold) endOfTies(j int) int {
-	for j++; j < len(f.values) && f.values[j]-f.values[j-1] <= tie*f.values[len(f.values)-1]; {
-		j++
+	each, gap := f.field.rowsEach(), tie*f.values[len(f.values)-1]
+	for j += each; j < len(f.values) && f.values[j]-f.values[j-1] <= gap; {
+		j += each
 	}
 	return j
 }

@@ -74,7 +74,7 @@ func (t table) withoutEmptyRows() (full table, observed []float64) {
 		}
 	}
 	z := t.zeroFilled()
-	full.Matrix = z.Matrix
+	full.Matrix, full.field = z.Matrix, t.field
 	return full, z.observed
 }
 

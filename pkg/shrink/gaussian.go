@@ -31,11 +31,12 @@ func ledoitWolfWeight(m moments) float64 {
 //
 //	r = min(1, [(1−2/p)tr S² + tr²S] / [(n+1−2/p)(tr S² − tr²S/p)]).
 //
-// scikit-learn leaves out the terms in 2/p.
+// scikit-learn leaves out the terms in 2/p. For complex rows, −1/p takes the place of
+// 1−2/p, here and in [GaussianOracle].
 func OAS(x mat.Matrix, opts Options) (*Estimate, error) {
 	return shrunkSample(x, opts, func(m moments, _ Options) float64 {
 		n, p, t := m.n, m.p, m.traceSquare()
-		return clampedRatio((1-2/p)*t+p*p, (n+1-2/p)*(t-p))
+		return clampedRatio(m.kappa()*t+p*p, (n+m.kappa())*(t-p))
 	})
 }
 
@@ -46,8 +47,8 @@ func OAS(x mat.Matrix, opts Options) (*Estimate, error) {
 func GaussianOracle(x mat.Matrix, truth mat.Symmetric, opts Options) (*Estimate, error) {
 	opts.Rho = OracleRho(truth)
 	return shrunkSample(x, opts, func(m moments, checked Options) float64 {
-		n, p, t := m.n, m.p, checked.Rho.value
-		return clampedRatio((1-2/p)*t+p*p, (n+1-2/p)*t+(1-n/p)*p*p)
+		n, p, t := m.n, m.p, m.traceSquareOf(checked.Rho.value)
+		return clampedRatio(m.kappa()*t+p*p, (n+m.kappa())*t+(1-n/p)*p*p)
 	})
 }
 
@@ -93,12 +94,18 @@ func shrunkSample(x mat.Matrix, opts Options, identityWeight func(moments, Optio
 	if err != nil {
 		return nil, err
 	}
+	return fitEmbedded(data, opts, func(data table, opts Options) (*Estimate, error) {
+		return shrinkSample(data, func(m moments) float64 { return identityWeight(m.native(), opts) })
+	})
+}
+
+func shrinkSample(data table, identityWeight func(moments) float64) (*Estimate, error) {
 	s, err := newSampleScatter(data)
 	if err != nil {
 		return nil, err
 	}
 	m, n := s.moments, s.rows.count()
-	r, variance := identityWeight(m, opts), math.Exp(2*s.longest)*m.sum/(m.n*m.p)
+	r, variance := identityWeight(m), math.Exp(2*s.longest)*m.sum/(m.n*m.p)
 	e := &Estimate{Rho: r, Rows: data.Rows, ZeroRows: data.Rows - n, variance: variance}
 	if variance > 0 {
 		e.leveragePerScore = (1 - r) / (m.n * variance)
@@ -110,7 +117,8 @@ func shrunkSample(x mat.Matrix, opts Options, identityWeight func(moments, Optio
 		e.Covariance = s.covariance(r)
 	case !hasFullRank:
 		e.Covariance = s.covariance(0)
-		e.singular = fmt.Errorf("%w: there are fewer rows (%d) than features (%d)", ErrSingular, n, data.Cols)
+		e.singular = fmt.Errorf("%w: there are fewer rows (%d) than features (%d)",
+			ErrSingular, n/data.field.rowsEach(), data.Cols/data.field.rowsEach())
 	default:
 		basis, err := weightedRoot(dense, r/m.scatterScale(r))
 		if err == nil {

@@ -44,23 +44,26 @@ func Nonlinear(x mat.Matrix, opts Options) (*Estimate, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !data.hasGaps() {
-		return nonlinear(data, opts, data.center != nil)
-	}
-	full, observed := data.withoutEmptyRows()
-	if observed == nil {
-		return nonlinearWithGaps(data, opts)
-	}
-	opts.Center, opts.Scale = nil, nil
-	estimate, err := nonlinear(full, opts, data.center != nil)
-	if err != nil {
-		return nil, err
-	}
-	estimate.standardizer = data.clone()
-	for i, fraction := range observed {
-		estimate.HeldOut[i] = scaleToFullRow(estimate.HeldOut[i], fraction)
-	}
-	return estimate, nil
+	centered := data.center != nil
+	return fitEmbedded(data, opts, func(rows table, opts Options) (*Estimate, error) {
+		if !rows.hasGaps() {
+			return nonlinear(rows, opts, centered)
+		}
+		full, observed := rows.withoutEmptyRows()
+		if observed == nil {
+			return nonlinearWithGaps(rows, opts, centered)
+		}
+		opts.Center, opts.Scale = nil, nil
+		estimate, err := nonlinear(full, opts, centered)
+		if err != nil {
+			return nil, err
+		}
+		estimate.standardizer = rows.clone()
+		for i, fraction := range observed {
+			estimate.HeldOut[i] = scaleToFullRow(estimate.HeldOut[i], fraction)
+		}
+		return estimate, nil
+	})
 }
 
 func nonlinear(data table, opts Options, centered bool) (*Estimate, error) {
@@ -83,13 +86,13 @@ func nonlinear(data table, opts Options, centered bool) (*Estimate, error) {
 	return s.shrinkEigenvalues(data.standardizer, linear.Iterations), nil
 }
 
-func nonlinearWithGaps(data table, opts Options) (*Estimate, error) {
+func nonlinearWithGaps(data table, opts Options, centered bool) (*Estimate, error) {
 	estimate, counts := &Estimate{Covariance: identityCovariance(data.Cols)}, linalg.NewMatrix(data.Cols, data.Cols)
 	z, err := estimate.fill(data, nil, counts)
 	if err != nil {
 		return nil, err
 	}
-	rows, err := table{Matrix: z.Matrix}.unitRows()
+	rows, err := table{Matrix: z.Matrix, field: data.field}.unitRows()
 	if err != nil {
 		return nil, err
 	}
@@ -98,11 +101,11 @@ func nonlinearWithGaps(data table, opts Options) (*Estimate, error) {
 		err = checkObserved(counts, rows.count())
 	}
 	for round := 1; err == nil && round <= roundsWithGaps; round++ {
-		s := &weightedRows{centered: data.center != nil, conditional: linalg.NewMatrix(data.Cols, data.Cols)}
+		s := &weightedRows{centered: centered, conditional: linalg.NewMatrix(data.Cols, data.Cols)}
 		if z, err = estimate.fill(data, priors, s.conditional); err != nil {
 			return nil, err
 		}
-		if s.unitRows, err = (table{Matrix: z.Matrix}).unitRows(); err != nil {
+		if s.unitRows, err = (table{Matrix: z.Matrix, field: data.field}).unitRows(); err != nil {
 			return nil, err
 		}
 		s.observed = z.observed
@@ -123,13 +126,14 @@ func nonlinearWithGaps(data table, opts Options) (*Estimate, error) {
 // priorWeights returns a weight for each row of the table. They sum to 1, and zero
 // rows have none, though they count toward the age of the others.
 func priorWeights(rows *unitRows, halfLife float64) ([]float64, error) {
-	if rows.count() < 3 {
+	each := rows.field.rowsEach()
+	if rows.count() < 3*each {
 		return nil, ErrTooFewRows
 	}
 	priors, newest := make([]float64, rows.Rows), rows.index[rows.count()-1]
 	for _, i := range rows.index {
 		if priors[i] = 1; halfLife > 0 {
-			priors[i] = math.Exp2(float64(i-newest) / halfLife)
+			priors[i] = math.Exp2(float64(i/each-newest/each) / halfLife)
 		}
 	}
 	floats.Scale(1/order.Sum(priors), priors)
@@ -169,8 +173,9 @@ func (s *weightedRows) weigh(sigma *Covariance, priors []float64) error {
 	}
 	floats.Scale((float64(s.Cols)-s.conditional.Trace())/order.Sum(s.w), s.w)
 
-	folds := min(mostFolds, n)
-	scatter := newScatter(s.unitRows, s.usesGram(n-(n+folds-1)/folds))
+	each := s.field.rowsEach()
+	largestFold := (n/each + s.folds() - 1) / s.folds() * each
+	scatter := newScatter(s.unitRows, s.usesGram(n-largestFold))
 	m := scatter.weigh(s.w)
 	m.n = 1 / squaredLength(priors)
 	s.alpha = CalibratedRho().identityWeight(m)
@@ -181,12 +186,14 @@ func (s *weightedRows) weigh(sigma *Covariance, priors []float64) error {
 	return nil
 }
 
+func (s *weightedRows) folds() int { return min(mostFolds, s.count()/s.field.rowsEach()) }
+
 // usesGram reports whether the scatter of this many rows is decomposed through their Gram matrix.
 func (s *weightedRows) usesGram(rows int) bool { return rows < s.Cols && s.conditional.Data == nil }
 
 // shrinkEigenvalues returns the estimate, for rows that were mapped by units.
 func (s *weightedRows) shrinkEigenvalues(units standardizer, iterations int) *Estimate {
-	folds := make([]*fold, 1+min(mostFolds, s.count()))
+	folds := make([]*fold, 1+s.folds())
 	parallel.For(len(folds), func(_, k int) { folds[k] = newFold(s, noFold+k, len(folds)-1) })
 	all, folds := folds[0], folds[1:]
 

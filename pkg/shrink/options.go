@@ -32,6 +32,11 @@ type Options struct {
 	// [LedoitWolfRho], and the spatial and joint centres still need full rows. A fit with
 	// missing cells works on p×p matrices, however few the rows.
 	Partial bool
+	// Complex says that each two columns are the real and imaginary parts of one feature.
+	// Center and Scale, and the true covariance of an oracle, have that layout too. So has
+	// the estimate: it is the symmetric matrix with the block [a −b; b a] for each entry
+	// a + ib of the Hermitian one, and its scores are xᴴΣ⁻¹x.
+	Complex bool
 	// HalfLife, if above 0, makes Nonlinear count a row half as much as the one that
 	// many rows after it. The other estimators do not use it.
 	HalfLife float64
@@ -53,7 +58,7 @@ func (o Options) withDefaults(p int) (Options, error) {
 		return o, err
 	}
 	o.Rho = o.Rho.inUnits(o.Scale)
-	return o, nil
+	return o, o.checkComplex(p)
 }
 
 func (o Options) standardizer() standardizer { return standardizer{o.Center, o.Scale} }

@@ -20,6 +20,8 @@ func coefficient(n, p, t float64) float64 {
 //
 //	ρ(T) = [p² + (1−2/p)T] / [(p² − np − 2n) + (n + 1 + 2(n−1)/p)T].
 //
+// For complex rows it is a/(a + n(1 + 1/p)(T − p)) instead, where a = p² − T/p.
+//
 // The zero Rule is the paper's: T = tr R², where R = (p/n) Σ sᵢsᵢᵀ.
 type Rule struct {
 	kind  ruleKind
@@ -110,11 +112,11 @@ func (r Rule) unshrunk() bool { return r.kind == fixedRule && r.value == 0 }
 // weights, where W = R. It leaves the calibrated rule as it is, because that
 // rule's ρ is known only at the end of the fit.
 func (r Rule) resolve(equal moments) Rule {
-	switch r.kind {
+	switch equal = equal.native(); r.kind {
 	case paperRule:
-		return FixedRho(coefficient(equal.n, equal.p, equal.traceSquare()))
+		return FixedRho(equal.coefficient(equal.traceSquare()))
 	case oracleRule:
-		return FixedRho(coefficient(equal.n, equal.p, r.value))
+		return FixedRho(equal.coefficient(equal.traceSquareOf(r.value)))
 	}
 	return r
 }
@@ -149,11 +151,13 @@ func resolveLedoitWolf(data table, rule Rule) (Rule, error) {
 	if rule.kind != ledoitWolfRule {
 		return rule, nil
 	}
-	s, err := newSampleScatter(data)
+	s, err := newSampleScatter(data.embed())
 	if err != nil {
 		return rule, err
 	}
-	m, kept := s.moments, 1-ledoitWolfWeight(s.moments)
+	m := s.moments.native()
+	kept := 1 - ledoitWolfWeight(m)
 	t := m.p + kept*kept*(m.traceSquare()-m.p) // tr M², for M = kept·W + (1−kept)I
-	return FixedRho(coefficient(float64(s.rows.count()), m.p, t)), nil
+	m.n = float64(s.rows.count() / s.rows.field.rowsEach())
+	return FixedRho(m.coefficient(t)), nil
 }

@@ -22,6 +22,7 @@ import (
 // scale; where the solution is not unique, it returns one.
 type Rounds struct {
 	p      int
+	field  field   // of the rows that are added
 	rule   Rule    // resolved after the first round
 	solver *solver // its point is the lower triangle of Σ
 	rows   int     // the number summed in the first round
@@ -51,7 +52,7 @@ func NewRounds(p int, opts Options) (*Rounds, error) {
 
 func newRounds(p int, opts Options) *Rounds {
 	opts.Center, opts.Scale = slices.Clone(opts.Center), slices.Clone(opts.Scale)
-	r := &Rounds{p: p, rule: opts.Rho, sigma: linalg.NewMatrix(p, p)}
+	r := &Rounds{p: p, field: opts.field(), rule: opts.Rho, sigma: linalg.NewMatrix(p, p)}
 	r.solver = newSolver(make([]float64, p*(p+1)/2), opts)
 	r.sigma.ScaleAndShift(1, 1)
 	r.sigma.Pack(r.solver.point)
@@ -126,7 +127,11 @@ func (r *Rounds) advance(sum *Sum) (*Estimate, error) {
 	matrix := linalg.NewMatrix(r.p, r.p)
 	matrix.Unpack(r.solver.point)
 	covariance := &Covariance{p: r.p, standardizer: r.solver.opts.standardizer(), matrix: matrix}
-	return shrunk.estimate(covariance, sum.rows, r.Round()), nil
+	estimate := shrunk.estimate(covariance, sum.rows, r.Round())
+	if r.field == complexRows {
+		estimate.countComplexRows()
+	}
+	return estimate, nil
 }
 
 // accept checks that a sum can end this round.
@@ -145,7 +150,7 @@ func (r *Rounds) accept(sum *Sum) (moments, error) {
 	}
 	m, err := sum.moments()
 	if err == nil && r.rule.mayHaveNoSolution(r.p) {
-		err = needMoreRowsThanFeatures(int(m.n), r.p)
+		err = needMoreRowsThanFeatures(int(m.n), r.p, m.field)
 	}
 	return m, err
 }

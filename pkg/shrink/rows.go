@@ -18,6 +18,7 @@ type table struct {
 	linalg.Matrix
 	standardizer
 	partial bool // a NaN is a missing cell
+	field   field
 }
 
 func view(x mat.Matrix) linalg.Matrix {
@@ -34,7 +35,7 @@ func prepare(x mat.Matrix, opts Options) (table, Options, error) {
 		return table{}, opts, errors.New("the matrix of rows is empty")
 	}
 	opts, err := opts.withDefaults(p)
-	return table{view(x), opts.standardizer(), opts.Partial}, opts, err
+	return table{view(x), opts.standardizer(), opts.Partial, opts.field()}, opts, err
 }
 
 func (t table) load(y []float64, i int) { t.apply(y, t.Row(i), 0) }
@@ -140,7 +141,7 @@ func (t table) findUnitScales(overwrite bool) (*unitRows, error) {
 	rows := &unitRows{table: t, index: make([]int, 0, t.Rows), scales: scales[:0]}
 	for i, scale := range scales {
 		if math.IsNaN(scale.factor) {
-			return nil, fmt.Errorf("%w: row %d", ErrNotFinite, i+1)
+			return nil, fmt.Errorf("%w: row %d", ErrNotFinite, i/t.field.rowsEach()+1)
 		}
 		if scale.factor != 0 {
 			rows.index, rows.scales = append(rows.index, i), append(rows.scales, scale)

@@ -42,7 +42,7 @@ type weighted struct {
 
 func (s *weighted) setWeights(w []float64, squaredNorm float64) moments {
 	s.w = w
-	s.moments = moments{float64(len(w)), float64(s.rows.Cols), order.Sum(w), squaredLength(w), squaredNorm}
+	s.moments = moments{float64(len(w)), float64(s.rows.Cols), order.Sum(w), squaredLength(w), squaredNorm, s.rows.field}
 	return s.moments
 }
 

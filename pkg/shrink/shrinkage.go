@@ -6,6 +6,7 @@ type moments struct {
 	sum         float64 // Σ wᵢ, which is its trace
 	sumSquares  float64 // Σ wᵢ²
 	squaredNorm float64 // its squared Frobenius norm
+	field       field
 }
 
 // traceSquare returns tr W².
@@ -40,12 +41,13 @@ func (r Rule) shrinkage(m moments) shrinkage {
 // identityWeight returns α for a resolved rule.
 func (r Rule) identityWeight(m moments) float64 {
 	if r.kind == calibratedRule {
+		m := m.native()
 		t := m.p
 		// Each row's product with itself adds p²wᵢ² to tr W², whatever Σ is.
 		if squares := m.concentration(); squares < 1 {
 			t = max(m.p, (m.traceSquare()-m.p*m.p*squares)/(1-squares))
 		}
-		return coefficient(m.n, m.p, t)
+		return m.coefficient(t)
 	}
 	// The paper's two steps: A = (1−ρ)(p/n) Σ sᵢsᵢᵀ/qᵢ + ρI, and Σ = A/c with c = tr A/p.
 	rho := r.value

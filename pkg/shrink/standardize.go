@@ -1,6 +1,8 @@
 package shrink
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -51,7 +53,7 @@ const (
 //
 // With a scaling, the spatial median is found after scaling each column by its
 // deviations from its median. The scale returned is then measured about the
-// spatial median, for CenterJoint too.
+// spatial median, for CenterJoint too. Complex rows cannot have CenterMedian or ScaleMAD.
 func Standardize(x mat.Matrix, centering Centering, scaling Scaling, opts Options) (Options, error) {
 	opts.Center, opts.Scale = nil, nil
 	data, checked, err := prepare(x, opts)
@@ -60,6 +62,9 @@ func Standardize(x mat.Matrix, centering Centering, scaling Scaling, opts Option
 	}
 	if !slices.Contains([]Scaling{"", ScaleNone, ScaleMAD, ScaleRMS}, scaling) {
 		return opts, fmt.Errorf("unknown scaling %q", scaling)
+	}
+	if opts.Complex && (centering == CenterMedian || scaling == ScaleMAD) {
+		return opts, errors.New("complex numbers have no order, and so no median")
 	}
 	if j := data.emptyColumn(); j >= 0 {
 		return opts, noValue(j)
@@ -144,7 +149,7 @@ func (t table) deviations(scaling Scaling) []float64 {
 	if scaling != ScaleMAD && scaling != ScaleRMS {
 		return nil
 	}
-	return t.eachColumn(func(column []float64, j int) float64 {
+	scale := t.eachColumn(func(column []float64, j int) float64 {
 		center, atCenter, sum := 0.0, 0, 0.0
 		if t.center != nil {
 			center = t.center[j]
@@ -157,7 +162,7 @@ func (t table) deviations(scaling Scaling) []float64 {
 			}
 		}
 		if sum == 0 {
-			return 1
+			return 0
 		}
 		if scaling == ScaleRMS {
 			return floats.Norm(column, 2) / math.Sqrt(float64(len(column)))
@@ -168,4 +173,12 @@ func (t table) deviations(scaling Scaling) []float64 {
 		}
 		return 1.4826 * median
 	})
+	for j := range scale {
+		if t.field == complexRows && j%2 == 0 {
+			scale[j] = math.Hypot(scale[j], scale[j+1])
+			scale[j+1] = scale[j]
+		}
+		scale[j] = cmp.Or(scale[j], 1)
+	}
+	return scale
 }

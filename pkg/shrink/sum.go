@@ -64,11 +64,27 @@ func (s *Sum) Add(x mat.Matrix, scores []float64) error {
 
 func (s *Sum) add(x linalg.Matrix, scores []float64) error {
 	opts := s.rounds.solver.opts
-	data := table{x, opts.standardizer(), opts.Partial}
+	data := table{x, opts.standardizer(), opts.Partial, s.rounds.field}
+	if data.field != complexRows {
+		return s.addTable(data, scores)
+	}
+	for lo, size := 0, chunkRows(x.Cols); lo < x.Rows; lo += size {
+		data.Matrix = x.Slice(lo, min(x.Rows, lo+size))
+		pairs := make([]float64, 2*min(data.Rows, len(scores)))
+		if err := s.addTable(data.embed(), pairs); err != nil {
+			return err
+		}
+		copy(scores[min(lo, len(scores)):], firstOfEachPair(pairs))
+	}
+	return nil
+}
+
+func (s *Sum) addTable(data table, scores []float64) error {
 	if !data.hasGaps() {
 		s.addRows(data, nil, scores)
 		return nil
 	}
+	x := data.Matrix
 	s.allowGaps()
 	for lo, size := 0, chunkRows(x.Cols); lo < x.Rows; lo += size {
 		data.Matrix = x.Slice(lo, min(x.Rows, lo+size))
@@ -204,7 +220,10 @@ func (s *Sum) Merge(other *Sum) error {
 
 func (s *Sum) moments() (moments, error) {
 	n, p := float64(s.rows-s.zeroRows), float64(s.matrix.Cols)
-	m := moments{n, p, s.matrix.Trace(), s.weightSquares, s.matrix.SquaredNorm()}
+	m := moments{n, p, s.matrix.Trace(), s.weightSquares, s.matrix.SquaredNorm(), realRows}
+	if s.rounds.field != realRows {
+		m.field = embeddedRows
+	}
 	switch {
 	case m.n == 0:
 		return m, ErrNoRows

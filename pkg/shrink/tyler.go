@@ -38,7 +38,7 @@ func tyler(data table, opts Options) (estimate *Estimate, err error) {
 		return iterateMatrix(data, opts, (*Rounds).Advance)
 	}
 	if opts.Rho.mayHaveNoSolution(data.Cols) {
-		return maximumLikelihood(data, opts)
+		return fitEmbedded(data, opts, maximumLikelihood)
 	}
 	return iterate(data, opts)
 }
@@ -51,11 +51,13 @@ func (t table) tall() bool { return t.Rows >= 16*t.Cols }
 // iterate finds the fixed point, in the form that suits the shape of the data.
 func iterate(data table, opts Options) (*Estimate, error) {
 	if !data.tall() {
-		rows, err := data.unitRows()
-		if err != nil {
-			return nil, err
-		}
-		return iterateWeights(rows, opts)
+		return fitEmbedded(data, opts, func(data table, opts Options) (*Estimate, error) {
+			rows, err := data.unitRows()
+			if err != nil {
+				return nil, err
+			}
+			return iterateWeights(rows, opts)
+		})
 	}
 	return iterateMatrix(data, opts, (*Rounds).advance)
 }
@@ -63,6 +65,7 @@ func iterate(data table, opts Options) (*Estimate, error) {
 // iterateMatrix finds the fixed point with Σ as the state.
 func iterateMatrix(data table, opts Options, advance func(*Rounds, *Sum) (*Estimate, error)) (*Estimate, error) {
 	rounds := newRounds(data.Cols, opts)
+	rounds.field = data.field
 	sum := rounds.NewSum()
 	for {
 		if err := sum.add(data.Matrix, nil); err != nil {
@@ -78,13 +81,14 @@ func iterateMatrix(data table, opts Options, advance func(*Rounds, *Sum) (*Estim
 // unweightedMoments returns the moments of R = (p/n) Σ sᵢsᵢᵀ, as the first iteration finds them.
 func (t table) unweightedMoments() (moments, error) {
 	if t.tall() || t.hasGaps() {
-		sum := newRounds(t.Cols, Options{Center: t.center, Scale: t.scale, Partial: t.partial}).NewSum()
+		opts := Options{Center: t.center, Scale: t.scale, Partial: t.partial, Complex: t.field == complexRows}
+		sum := newRounds(t.Cols, opts).NewSum()
 		if err := sum.add(t.Matrix, nil); err != nil {
 			return moments{}, err
 		}
 		return sum.unweightedMoments()
 	}
-	rows, err := t.unitRows()
+	rows, err := t.embed().unitRows()
 	if err != nil {
 		return moments{}, err
 	}
@@ -113,6 +117,7 @@ type Estimate struct {
 	// A training row with score t has the leverage h = leverage + leveragePerScore·t.
 	leverage, leveragePerScore float64
 	meanWeight                 float64 // of Tyler's weights 1/qᵢ
+	complex                    bool
 	variance                   float64 // what Variance returns, for the estimators that have no such weights
 }
 
@@ -132,10 +137,14 @@ func (e *Estimate) LeftOut(score float64) float64 {
 // undoes the effect of shrinkage and leverage on the scores. [Nonlinear] uses the
 // median of HeldOut instead, and no such factor.
 func (e *Estimate) Variance(medianScore float64) float64 {
-	if e.meanWeight == 0 {
-		return e.variance
+	variance := e.variance
+	if e.meanWeight != 0 {
+		variance = medianScore / chiSquareMedian(e.p) * e.meanWeight
 	}
-	return medianScore / chiSquareMedian(e.p) * e.meanWeight
+	if e.complex { // The variance of a complex feature is the sum of those of its parts.
+		return 2 * variance
+	}
+	return variance
 }
 
 func chiSquareMedian(p int) float64 { return 2 * mathext.GammaIncRegInv(float64(p)/2, 0.5) }
@@ -149,11 +158,15 @@ func Oracle(x mat.Matrix, truth mat.Symmetric, opts Options) (*Estimate, error) 
 	if err != nil {
 		return nil, err
 	}
+	known := NewCovariance(inUnits(truth, opts.Scale))
+	return fitEmbedded(data, opts, func(data table, opts Options) (*Estimate, error) { return oracle(data, known, opts) })
+}
+
+func oracle(data table, known *Covariance, opts Options) (*Estimate, error) {
 	rows, err := data.unitRows()
 	if err != nil {
 		return nil, err
 	}
-	known := NewCovariance(inUnits(truth, opts.Scale))
 	w := make([]float64, rows.count())
 	if err := known.quadratic(w, rows.load); err != nil {
 		return nil, fmt.Errorf("the true covariance: %w", err)

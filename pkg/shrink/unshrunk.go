@@ -104,8 +104,8 @@ func fromRoot(l linalg.Matrix, f standardizer) *Covariance {
 	return &Covariance{p: l.Rows, standardizer: f.clone(), root: l}
 }
 
-func needMoreRowsThanFeatures(n, p int) error {
-	if n <= p {
+func needMoreRowsThanFeatures(n, p int, f field) error {
+	if n, p = n/f.rowsEach(), p/f.rowsEach(); n <= p && p > 1 {
 		return fmt.Errorf("%w: it needs more rows than features, and there are %d and %d", ErrNoSolution, n, p)
 	}
 	return nil
@@ -134,7 +134,7 @@ func maximumLikelihood(data table, opts Options) (*Estimate, error) {
 		return nil, err
 	}
 	n, p := rows.count(), rows.Cols
-	if err := needMoreRowsThanFeatures(n, p); err != nil {
+	if err := needMoreRowsThanFeatures(n, p, data.field); err != nil {
 		return nil, err
 	}
 	scatter := newDenseScatter(rows)
@@ -163,7 +163,7 @@ func maximumLikelihood(data table, opts Options) (*Estimate, error) {
 		}
 		iterations += estimate.Iterations
 		inner, err := estimate.factorization()
-		if err != nil || splitsOrthogonally(fitted, inner) {
+		if err != nil || splitsOrthogonally(fitted, inner) && p > data.field.rowsEach() {
 			break
 		}
 		l := inner.L

@@ -1,6 +1,7 @@
 package fitting
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"sync/atomic"
@@ -10,6 +11,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/dataset"
 	"github.com/tylerkit/tylerkit/internal/fit"
+	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
 // A Job fits the groups of a command's input, and tells the user what it finds.
@@ -35,8 +37,9 @@ func (f *Flags) Open(c *cli.Context) (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
+	spec.Complex = in.Schema().Complex != matio.NotComplex // Only the input can say.
 	for _, estimator := range f.Estimators {
-		if err := estimator.CheckColumns(in.Schema()); err != nil {
+		if err := cmp.Or(spec.Check(), estimator.CheckColumns(in.Schema())); err != nil {
 			in.Close()
 			return nil, err
 		}
@@ -69,7 +72,7 @@ func (j *Job) noteAllZeroRows() { noteZeroRows(j.context, int(j.zeroRows.Load())
 
 // Report gives the notes and the summary of a fit.
 func (j *Job) Report(result *fit.Fit) {
-	report(j.context, result, result.Training.P)
+	report(j.context, result, result.Spec.Features(result.Training.P))
 	if result.Spec.Estimator.Directional { // The other estimators do not leave zero rows out.
 		j.countZeroRows(result.ZeroRows-result.EmptyRows, result.Rows)
 	}

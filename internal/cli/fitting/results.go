@@ -10,6 +10,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/doubt"
+	"github.com/tylerkit/tylerkit/internal/base/embedding"
 	"github.com/tylerkit/tylerkit/internal/base/ram"
 	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/dataset"
@@ -34,6 +35,7 @@ type Results struct {
 	rolling  series.Rolling
 	target   []float64 // the b of --weights
 	features []string
+	complex  bool
 	table    *dataset.Table
 	models   *dataset.ModelFile
 }
@@ -118,7 +120,7 @@ func (r *Results) span(spec fit.Spec) int {
 
 // start opens the outputs before the fit, so that a mistake in one costs no waiting.
 func (r *Results) start(c *cli.Context, schema matio.Schema) (err error) {
-	r.features = schema.Features()
+	r.features, r.complex = schema.Features(), schema.Complex != matio.NotComplex
 	if r.models, err = c.Files.CreateModelFile(r.Save, tabular.GroupColumns(schema)); err != nil || r.NoMatrix {
 		return err
 	}
@@ -141,7 +143,9 @@ func (r *Results) start(c *cli.Context, schema matio.Schema) (err error) {
 
 func (r *Results) readTarget(c *cli.Context, schema matio.Schema) error {
 	if r.weights == "ones" {
-		r.target = slices.Repeat([]float64{1}, len(r.features))
+		if r.target = slices.Repeat([]float64{1}, len(r.features)); r.complex {
+			r.target = slices.Repeat([]float64{1, 0}, len(r.features)/2)
+		}
 		return nil
 	}
 	rows, err := c.Files.ReadRowsFor(r.weights, schema)
@@ -183,6 +187,13 @@ func (r *Results) prepare(result *fit.Fit, key []matio.Vector) (write func() err
 		if err := r.models.Add(fitted, key); err != nil || r.NoMatrix {
 			return err
 		}
-		return r.table.WriteRows(key, values)
+		return r.write(key, values)
 	}, err
+}
+
+func (r *Results) write(key []matio.Vector, values *mat.Dense) error {
+	if r.complex && r.target == nil {
+		values = embedding.Rows(values)
+	}
+	return r.table.WriteRows(key, values)
 }

@@ -116,6 +116,9 @@ func (s *Shards) Sum(c *cli.Context) error {
 	if groups := in.GroupColumns(); len(groups) > 0 {
 		return fmt.Errorf("shards make one fit, and %s divides the rows into groups; give each group its own shards, without that column", groups[0].Name)
 	}
+	if in.Schema().Complex != matio.NotComplex {
+		return diag.Usagef("--shard takes real rows only; fit complex rows on one machine, where --memory reads them in passes")
+	}
 	features := in.Schema().Features()
 	p := float64(len(features))
 	if err := ram.Need(5*8*p*p, fmt.Sprintf("a sum of %.0f features", p), "shards suit tall data; fit wide data with --save FILE --no-matrix"); err != nil {

@@ -116,13 +116,13 @@ func (r *Results) fitWindow(job *Job, window series.Window, key []matio.Vector) 
 			job.context.Notef("the window that ends at %s has too few rows that are not zero, so its entries are empty", key[0].Text(0))
 		}
 		if absent != nil {
-			job.context.Notef("a feature with fewer than %d values in a window sits that fit out, and its entries are empty; "+
-				"that is first so for %s, at %s", fit.FewestValues(r.rolling.Size), words.List(absent), key[0].Text(0))
+			job.context.Notef("a feature with fewer than %d values in a window sits that fit out, and its entries are empty, "+
+				"as for %s at %s", fit.FewestValues(r.rolling.Size), words.List(absent), key[0].Text(0))
 		}
 		if result != nil {
 			job.Report(result)
 		}
-		return r.table.WriteRows(key, values)
+		return r.write(key, values)
 	}, err
 }
 

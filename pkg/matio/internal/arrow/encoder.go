@@ -130,10 +130,14 @@ func (e *encoder) arrowSchema() *arrow.Schema {
 			fields[i].Type, fields[i].Metadata, carried = carried[0].dataType, carried[0].metadata, carried[1:]
 		}
 	}
-	var metadata arrow.Metadata
+	var keys, values []string
 	if e.schema.NoHeader {
-		metadata = arrow.NewMetadata([]string{noHeaderKey}, []string{namesDigest(fields)})
+		keys, values = append(keys, noHeaderKey), append(values, namesDigest(fields))
 	}
+	if e.schema.Complex != table.NotComplex {
+		keys, values = append(keys, complexKey), append(values, complexForms[e.schema.Complex])
+	}
+	metadata := arrow.NewMetadata(keys, values)
 	return arrow.NewSchema(fields, &metadata)
 }
 

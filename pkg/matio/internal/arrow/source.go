@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
+	"slices"
 	"strconv"
 	"sync"
 
@@ -21,7 +22,7 @@ import (
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
-// Keys of our metadata. Nothing but the choice of a header and a role depends on them.
+// Keys of our metadata. They decide the header, roles and pairing, but never a value.
 const (
 	// noHeaderKey marks names as made up. It holds their digest, so renaming a column cancels it.
 	noHeaderKey = "tylerkit.no_header"
@@ -29,7 +30,12 @@ const (
 	numbersKey = "tylerkit.numbers"
 	// carriedKey marks a column of numbers that are no quantities, such as a data frame's index.
 	carriedKey = "tylerkit.carried"
+	// complexKey says that pairs of columns are complex numbers. It holds one of complexForms.
+	complexKey = "tylerkit.complex"
 )
+
+// complexForms names each table.ComplexForm.
+var complexForms = []string{table.ComplexCells: "cells", table.ComplexPairs: "pairs"}
 
 const (
 	// batchValues is about how many values are read or written at a time.
@@ -44,6 +50,7 @@ type converter struct {
 	fields    []table.Field
 	locations []location // by field
 	noHeader  bool
+	form      table.ComplexForm
 	loader    loader
 	// allocate, if set, gives the memory for the features of so many rows.
 	allocate  func(rows int) []float64
@@ -98,6 +105,8 @@ func Open(in *input.Input, opts table.Options) (_ table.Source, err error) {
 // listFields lays the columns out as fields. format names the file's format in errors.
 func (s *converter) listFields(schema *arrow.Schema, format string, opts table.Options) {
 	s.fields, s.locations = make([]table.Field, 0, schema.NumFields()), make([]location, 0, schema.NumFields())
+	form, _ := schema.Metadata().GetValue(complexKey)
+	s.form = table.ComplexForm(max(0, slices.Index(complexForms, form)))
 	record, _ := schema.Metadata().GetValue(pandas.MetadataKey)
 	frame := pandas.Columns(record)
 	for i := range schema.NumFields() {
@@ -185,6 +194,7 @@ func (s *source) Format() formats.Format {
 }
 
 func (s *converter) Fields() ([]table.Field, bool)              { return s.fields, s.noHeader }
+func (s *converter) ComplexForm() table.ComplexForm             { return s.form }
 func (s *converter) Notes() []diag.Note                         { return nil }
 func (s *source) Close() error                                  { return s.ipc.Close() }
 func (s *converter) SetAllocator(room func(rows int) []float64) { s.allocate = room }

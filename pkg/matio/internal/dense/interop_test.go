@@ -63,7 +63,7 @@ func readSource(r io.Reader, extension string, opts table.Options) (rows [][]flo
 	for {
 		batch, _, err := source.Next(plan)
 		if errors.Is(err, io.EOF) {
-			return rows, table.IsComplex(source), nil
+			return rows, source.(table.PartsSource).ComplexForm() != table.NotComplex, nil
 		} else if err != nil {
 			return nil, false, err
 		}

@@ -32,7 +32,7 @@ type source struct {
 	// columns says where each field is in a row, as if the rows were stored one by one.
 	columns             []Field
 	isPlain, transposed bool
-	isComplex           bool
+	form                table.ComplexForm
 	screen              screen
 	notes               []diag.Note
 	allocate            func(rows int) []float64
@@ -47,7 +47,9 @@ func Open(a *Array, storage Storage, opts table.Options, notes []diag.Note) (_ t
 		return nil, err
 	}
 	s := &source{storage: storage, columns: a.Fields, isPlain: a.Fields == nil, notes: notes, screen: newScreen(opts)}
-	s.isComplex, s.transposed = a.Complex, s.isPlain && opts.Transpose
+	if s.transposed = s.isPlain && opts.Transpose; a.Complex {
+		s.form = table.ComplexCells
+	}
 	rows, width := a.dims()
 	if s.transposed {
 		rows, width = width, rows
@@ -91,7 +93,7 @@ func Open(a *Array, storage Storage, opts table.Options, notes []diag.Note) (_ t
 
 func (s *source) Format() formats.Format                     { return s.storage.Format }
 func (s *source) IsTransposed() bool                         { return s.transposed }
-func (s *source) IsComplex() bool                            { return s.isComplex }
+func (s *source) ComplexForm() table.ComplexForm             { return s.form }
 func (s *source) Close() error                               { return s.block.Close() }
 func (s *source) SetAllocator(room func(rows int) []float64) { s.allocate = room }
 

@@ -13,6 +13,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/base/atomicfile"
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/embedding"
 	"github.com/tylerkit/tylerkit/internal/base/formats"
 	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
@@ -21,7 +22,7 @@ import (
 // maxHeld is about how many bytes of rows an encoder keeps in memory.
 const maxHeld = 4 << 20
 
-// An encoder writes a matrix of float64, row by row. The header needs the number of rows, so they
+// An encoder writes a matrix of float64 or complex128, row by row. The header needs the number of rows, so they
 // wait in a temporary file. That also means that a failed command leaves no valid start behind.
 type encoder struct {
 	out    io.Writer
@@ -29,6 +30,7 @@ type encoder struct {
 
 	carried          []int // the places in Batch.Carried that are written
 	written, leftOut []string
+	isComplex        bool
 	rows             int
 	held             []byte
 	spool            *os.File
@@ -56,6 +58,9 @@ func (e *encoder) chooseColumns(first *table.Batch) error {
 			e.leftOut = append(e.leftOut, cmp.Or(column.Name, "the row names"))
 		}
 		place++
+	}
+	if e.isComplex = hasFeatures && e.schema.Complex != table.NotComplex; e.isComplex {
+		e.written = embedding.FeatureNames(e.written)
 	}
 	if e.written == nil {
 		return fmt.Errorf("NPY holds numbers only, and the table has only text, times or labels (%s); "+
@@ -130,7 +135,7 @@ func (e *encoder) Close() (err error) {
 			return err
 		}
 	}
-	_, err = e.out.Write(header(e.rows, len(e.written)))
+	_, err = e.out.Write(header(e.rows, len(e.written), e.isComplex))
 	if e.spool != nil {
 		defer func() { _ = e.spool.Close() }() // It has been read, so nothing can be lost.
 		if err == nil {
@@ -144,9 +149,13 @@ func (e *encoder) Close() (err error) {
 }
 
 // header returns a header of version 1, padded as NumPy pads it.
-func header(rows, columns int) []byte {
+func header(rows, columns int, isComplex bool) []byte {
 	const prefixSize, alignment = len(Signature) + 4, 64
-	text := fmt.Sprintf("{'descr': '<f8', 'fortran_order': False, 'shape': (%d, %d), }", rows, columns)
+	dtype := "<f8"
+	if isComplex {
+		dtype = "<c16"
+	}
+	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%d, %d), }", dtype, rows, columns)
 	text += strings.Repeat(" ", alignment-1-(prefixSize+len(text))%alignment) + "\n"
 	return append(binary.LittleEndian.AppendUint16([]byte(Signature+"\x01\x00"), uint16(len(text))), text...)
 }

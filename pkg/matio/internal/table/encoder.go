@@ -18,6 +18,8 @@ type Schema struct {
 	// StartsLikeSignature is set if the first name starts with the bytes by which
 	// some format is recognised, so that a file must not start with it.
 	StartsLikeSignature bool
+	// Complex, unless it is NotComplex, says that the features are adjacent pairs NAME_re, NAME_im.
+	Complex ComplexForm
 }
 
 // A Column is written from the next column of Batch.Features, or else from the next of Batch.Carried.

@@ -43,12 +43,6 @@ type Transposer interface {
 	IsTransposed() bool
 }
 
-// IsComplex reports whether each two fields of a Source are the real and the imaginary part of one column.
-func IsComplex(s Source) bool {
-	c, ok := s.(interface{ IsComplex() bool })
-	return ok && c.IsComplex()
-}
-
 // Header says whether the first row holds names.
 type Header int
 
@@ -79,6 +73,8 @@ type Field struct {
 	Name string
 	// Numeric is false for text, dates and the like, which are carried.
 	Numeric bool
+	// Complex is set if the cells of a Numeric field have two parts.
+	Complex bool
 	// Codes is set for numbers that are not Numeric, since the file says that they are an index, periods or the like.
 	Codes bool
 	// Optional is set if a list of features drops the field like an unlisted feature, though it is otherwise carried.
@@ -106,6 +102,17 @@ type Plan struct {
 	Names []string
 	// Selected is set if the features were picked by name after the Source was opened, as for a model.
 	Selected bool
+	// Complex is set if some feature is a Complex field. Every feature then gives two
+	// values, its real and its imaginary part.
+	Complex bool
+}
+
+// Values returns how many numbers the features of a row are.
+func (p *Plan) Values() int {
+	if p.Complex {
+		return 2 * len(p.Features)
+	}
+	return len(p.Features)
 }
 
 // A Batch is one or more rows.

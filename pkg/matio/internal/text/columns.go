@@ -193,7 +193,7 @@ func (t *layout) describeColumns(h *heading, keepsGaps bool) error {
 		}
 		f.StartsMissing = tally.Numbers+tally.Words == 0 && len(data) > 1
 		t.untyped = t.untyped || tally.Numbers+tally.Words == 0
-		if !f.Numeric {
+		if f.Complex = f.Numeric && hasComplexCell(data, j); !f.Numeric {
 			f.Text, f.Doubt = true, doubtAboutText(data, j, tally)
 		}
 	}

@@ -30,6 +30,7 @@ type encoder struct {
 	header            []byte // until it is written
 	atHeaderlessStart bool   // there is no header, and no row yet
 	hasRows           bool
+	complex           bool // each feature takes two values
 	forcesQuotes      [256]bool
 	pieces            [][]byte
 	formula           *diag.Note // on the first one written
@@ -42,6 +43,9 @@ func NewEncoder(w io.Writer, format formats.Format, schema table.Schema) table.E
 		separator = '\t'
 	}
 	e := &encoder{w: w, separator: separator, columns: schema.Columns}
+	if e.complex = schema.Complex == table.ComplexCells; e.complex {
+		e.columns = joinParts(e.columns)
+	}
 	e.pieces = make([][]byte, piecesPerWorker*runtime.GOMAXPROCS(0))
 	// Other separators are quoted too, so that the real one is recognised.
 	for _, char := range []byte("\"\r\n\t" + otherSeparators) {
@@ -53,7 +57,7 @@ func NewEncoder(w io.Writer, format formats.Format, schema table.Schema) table.E
 	if e.atHeaderlessStart = schema.NoHeader; e.atHeaderlessStart {
 		return e
 	}
-	for i, column := range schema.Columns {
+	for i, column := range e.columns {
 		if i > 0 {
 			e.header = append(e.header, separator)
 		}
@@ -203,7 +207,9 @@ func (e *encoder) appendRows(text []byte, b *table.Batch, lo, hi int) (_ []byte,
 		}
 		carried, rowStart := b.Carried, len(text)
 		for j, column := range e.columns {
-			if column.IsFeature {
+			if column.IsFeature && e.complex {
+				text, features = celltext.AppendComplex(text, features[0], features[1]), features[2:]
+			} else if column.IsFeature {
 				text, features = celltext.AppendFloat(text, features[0]), features[1:]
 			} else {
 				start := len(text)

@@ -22,11 +22,12 @@ type parser struct {
 	missing   celltext.MissingValues
 	mark      byte // the decimal mark, or 0 while no number has had one
 	names     []string
-	features  int
+	features  int  // values in a row
+	complex   bool // see table.Plan
 	keepsGaps bool // see table.Options
 	// readsTitles is set once a row that looked like a title has turned out to be none.
 	readsTitles bool
-	// slots says where each field goes: k for feature k, firstCarried-k for
+	// slots says where each field goes: k for value k of a row, firstCarried-k for
 	// carried column k, and notRead for a field that is dropped.
 	slots []int32
 }
@@ -34,10 +35,10 @@ type parser struct {
 const notRead, firstCarried = -1, -2
 
 func (p *parser) setPlan(plan *table.Plan) {
-	p.names, p.features = plan.Names, len(plan.Features)
+	p.names, p.features, p.complex = plan.Names, plan.Values(), plan.Complex
 	p.slots = slices.Repeat([]int32{notRead}, len(p.fields))
 	for k, j := range plan.Features {
-		p.slots[j] = int32(k)
+		p.slots[j] = int32(k * p.features / len(plan.Features))
 	}
 	for k, j := range plan.Carried {
 		p.slots[j] = firstCarried - int32(k)
@@ -195,7 +196,7 @@ func (p *parser) parseRow(w *piece, row []float64) (next int, multiline bool, er
 		if j < len(slots) {
 			slot = slots[j]
 		}
-		if slot >= 0 {
+		if slot >= 0 && !p.complex {
 			row[slot], end = celltext.ScanNumber(text, i, mark)
 			if end > i && text[end] == byte(sep) && text[end+1] > ' ' {
 				i = end + 1
@@ -240,7 +241,7 @@ func (p *parser) store(w *piece, c cell, slot int32, row []float64) error {
 		}
 		cells.EndCell()
 	}
-	if slot < 0 {
+	if slot < 0 || p.complex && storeComplex(w, c, row[slot:]) {
 		return nil
 	}
 	x, ok := celltext.ReadNumber(c.text, p.mark)
@@ -257,8 +258,12 @@ func (p *parser) store(w *piece, c cell, slot int32, row []float64) error {
 func (p *parser) badCell(w *piece, text []byte, overflows bool) error {
 	_, withPoint := celltext.ReadNumber(text, '.')
 	_, withComma := celltext.ReadNumber(text, ',')
+	_, _, complexKind := celltext.ReadComplex(text)
 	switch {
-	case overflows || celltext.IsInfinity(text):
+	case complexKind == celltext.BothParts && !p.complex:
+		return fmt.Errorf("%s is complex, but the first rows are all real; write those as complex too, such as 1+0j",
+			celltext.Quote(text))
+	case overflows || celltext.IsInfinity(text) || complexKind != celltext.NotComplex && p.complex:
 		return fmt.Errorf("%s is not a finite number; "+
 			"correct the cell, or count it as missing with --na-values and --na", celltext.Quote(text))
 	case (withPoint || withComma) && p.mark == 0:

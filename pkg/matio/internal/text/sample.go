@@ -77,6 +77,7 @@ func (t *sample) split(text []byte, hashIsText bool) {
 		}
 		i, line = row.end, line+countLines(text[i:row.end])
 	}
+	t.markComplex()
 	t.padShortRows()
 	t.findWidth()
 }

@@ -46,10 +46,11 @@ func (s separator) String() string {
 
 // A cell is a field of a line.
 type cell struct {
-	text   []byte // without the quotes around it
-	quoted bool
-	escape byte // the character that escapes quotes in text, or 0
-	kind   celltext.Kind
+	text    []byte // without the quotes around it
+	quoted  bool
+	escape  byte // the character that escapes quotes in text, or 0
+	kind    celltext.Kind
+	complex bool // in the sample, it is a complex number
 }
 
 // appendTo appends what the cell means, in UTF-8, and reports whether some of
@@ -158,6 +159,9 @@ func (s separator) cut(text []byte, start int) (c cell, end int, err error) {
 	}
 	for !s.ends(text[end]) {
 		end++
+	}
+	if s == blanks {
+		end = endOfSpacedComplex(text, start, end)
 	}
 	if end-start > maxCellSize {
 		return c, end, errLongCell
