@@ -45,6 +45,7 @@ func (c *Context) inputFlags() []Flag {
 		}),
 		Switch(&o.Complex, "complex", "columns NAME_re and NAME_im are one complex feature"),
 		String(&o.Table, "table NAME", "the sheet, variable or array to read"),
+		Switch(&o.Transpose, "transpose", "the input has a row for each feature, and a column for each observation"),
 		Func("d,delimiter CHAR", "the separator: one character, tab or space", c.setDelimiter).
 			WithChoices("tab", "space"),
 		Func("header", "the first row holds names", header(matio.HeaderPresent)),

@@ -26,9 +26,10 @@ type Batch struct {
 
 // An origin says where the rows of a batch were read.
 type origin struct {
-	name   string
-	binary bool // the input has no lines, so rows are counted instead
-	lines  table.LineMap
+	name       string
+	binary     bool // the input has no lines, so rows are counted instead
+	transposed bool
+	lines      table.LineMap
 }
 
 // Len returns the number of rows.
@@ -57,7 +58,7 @@ func (b *Batch) Slice(lo, hi int) *Batch {
 
 // Take returns a copy of these rows. There must be at least one.
 func (b *Batch) Take(rows []int) *Batch {
-	taken := &Batch{StartsGroup: b.StartsGroup, origin: origin{name: b.origin.name, binary: b.origin.binary}}
+	taken := &Batch{StartsGroup: b.StartsGroup, origin: origin{name: b.origin.name, binary: b.origin.binary, transposed: b.origin.transposed}}
 	if b.Features != nil {
 		taken.Features = mat.NewDense(len(rows), b.Features.RawMatrix().Cols, nil)
 	}
@@ -77,7 +78,9 @@ func (b *Batch) Take(rows []int) *Batch {
 // read. column may be empty.
 func (b *Batch) ErrorAt(row int, column string, err error) error {
 	line := b.origin.lines.Line(row)
-	return &Error{Name: b.origin.name, Line: line, Column: column, Err: err, binary: b.origin.binary}
+	return &Error{
+		Name: b.origin.name, Line: line, Column: column, Err: err, binary: b.origin.binary, transposed: b.origin.transposed,
+	}
 }
 
 // An Error is a fault of an input, and its place.
@@ -91,6 +94,8 @@ type Error struct {
 	Err    error
 
 	binary bool
+	// transposed is set if Line and Column are those of a transposed table. The text gives the place in the file.
+	transposed bool
 }
 
 func (e *Error) Error() string {
@@ -98,12 +103,19 @@ func (e *Error) Error() string {
 	if e.Name != "" {
 		place = append(place, e.Name)
 	}
-	if e.Line > 0 && e.binary {
+	if e.Column != "" && e.transposed {
+		place = append(place, "row "+e.Column)
+	}
+	switch {
+	case e.Line <= 0:
+	case e.transposed:
+		place = append(place, fmt.Sprint("column ", e.Line))
+	case e.binary:
 		place = append(place, fmt.Sprint("row ", e.Line))
-	} else if e.Line > 0 {
+	default:
 		place = append(place, fmt.Sprint("line ", e.Line))
 	}
-	if e.Column != "" {
+	if e.Column != "" && !e.transposed {
 		place = append(place, "column "+e.Column)
 	}
 	if place == nil {

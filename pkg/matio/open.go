@@ -19,7 +19,7 @@ func openSource(in *input.Input, opts table.Options, pairs bool) (_ table.Source
 		return (c.signatures == nil || c.hasSignature(string(in.Head))) && (c.recognize == nil || c.recognize(in))
 	})
 	unpacked := in.Reader
-	source, err := codecs[i].open(in, opts)
+	source, err := codecs[i].openOriented(in, opts)
 	if err == nil && opts.Table != "" && !codecs[i].hasTables {
 		_ = source.Close()
 		return nil, form, fmt.Errorf("--table picks a sheet, variable or array, and this is %s with one table; drop the flag",

@@ -41,6 +41,9 @@ type Options struct {
 
 	// Table names the sheet, variable or array to read, in a file that may hold several.
 	Table string
+	// Transpose reads a file that has a row for each column of the table, such as one for each
+	// channel. Header and the lists of columns then apply to the transposed table.
+	Transpose bool
 
 	// Delimiter is the separator of text; a space stands for any run of blanks.
 	Delimiter rune
@@ -81,6 +84,6 @@ func (o Options) forSource() table.Options {
 	return table.Options{
 		Delimiter: o.Delimiter, Decimal: o.Decimal, Header: table.Header(o.Header), Encoding: o.Encoding, Skip: o.Skip,
 		Table: o.Table, Missing: celltext.NewMissingValues(o.NAValues), ChoosesFeatures: len(o.Fields) > 0,
-		KeepsGaps: o.Missing == MissingKeep,
+		KeepsGaps: o.Missing == MissingKeep, Transpose: o.Transpose,
 	}
 }

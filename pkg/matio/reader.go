@@ -14,12 +14,13 @@ import (
 
 // A Reader reads a table. It is not safe for concurrent use.
 type Reader struct {
-	input  *input.Input
-	source table.Source
-	name   string
-	layout *layout
-	schema Schema
-	plan   *table.Plan
+	input      *input.Input
+	source     table.Source
+	name       string
+	transposed bool
+	layout     *layout
+	schema     Schema
+	plan       *table.Plan
 
 	groups  groupSplitter
 	missing missingCells
@@ -41,7 +42,7 @@ type Reader struct {
 // first rows; a pipe that has given a header and one row gets at most a second to
 // give more. The Reader reads ahead, so nothing else may use r until Close.
 func NewReader(r io.Reader, opts Options) (*Reader, error) {
-	reader := &Reader{name: opts.Name, missing: missingCells{policy: opts.Missing}}
+	reader := &Reader{name: opts.Name, transposed: opts.Transpose, missing: missingCells{policy: opts.Missing}}
 	sourceOptions := opts.forSource()
 	// Filling a cell needs the last value of its own group, so then batches are still cut.
 	reader.groups = groupSplitter{interleave: opts.Interleave, whole: opts.Interleave && opts.Missing != MissingFill}
@@ -73,7 +74,8 @@ func (r *Reader) named(err error) error {
 	} else {
 		errors.As(err, &placed) // keeps the place, if err has one
 	}
-	placed.Name, placed.binary = r.name, r.source != nil && r.isBinary()
+	placed.Name, placed.binary = r.name, placed.binary || r.source != nil && r.isBinary()
+	placed.transposed = r.transposed && r.source != nil // Faults before that are found in the file as it is stored.
 	return placed
 }
 
@@ -177,7 +179,8 @@ func (r *Reader) readSource() error {
 	if gaps && r.plan.Complex {
 		joinGaps(rows.Features)
 	}
-	r.rest, r.restGaps = &Batch{Features: rows.Features, origin: origin{r.name, r.isBinary(), rows.Lines}}, gaps
+	r.rest = &Batch{Features: rows.Features, origin: origin{r.name, r.isBinary(), r.transposed, rows.Lines}}
+	r.restGaps = gaps
 	for _, cells := range rows.Carried {
 		r.rest.Carried = append(r.rest.Carried, Vector{cells})
 	}

@@ -37,12 +37,6 @@ type Preallocator interface {
 	SetAllocator(allocate func(rows int) []float64)
 }
 
-// A Transposer is a Source that can carry out Options.Transpose by itself.
-type Transposer interface {
-	// IsTransposed reports whether it has done so.
-	IsTransposed() bool
-}
-
 // Header says whether the first row holds names.
 type Header int
 

@@ -41,6 +41,9 @@ type source struct {
 	noticeLines [noticeKinds]int // the first line of each kind; -1 once it is noted
 	pending     []string
 	err         error
+
+	transposed  bool
+	storedNotes []diag.Note // on the text as it was before it was transposed
 }
 
 // Open reads UTF-8 text, as Decode gives it, as far as the first rows, and detects the layout from them.
@@ -56,15 +59,23 @@ func Open(s *input.Input, opts table.Options) (table.Source, error) {
 	in := newLineBuffer(s)
 	var found *layout
 	err := skipPreface(in, &opts)
+	var storedNotes []diag.Note
+	if err == nil && opts.Transpose {
+		if in, storedNotes, err = transpose(in, &opts); err != nil {
+			return nil, err
+		}
+	}
 	if err == nil {
-		found, err = detectLayout(in, opts)
+		if found, err = detectLayout(in, opts); opts.Transpose {
+			err = inTransposed(err)
+		}
 	}
 	if err != nil {
 		in.close()
 		return nil, err
 	}
 	in.consume(found.headSize, found.headLines)
-	t := &source{in: in, pending: found.notes}
+	t := &source{in: in, pending: found.notes, transposed: opts.Transpose, storedNotes: storedNotes}
 	t.parser = &parser{layout: found, missing: opts.Missing, mark: found.mark, keepsGaps: opts.KeepsGaps}
 	t.noticeLines[nonUTF8] = found.nonUTF8Line
 	return t, nil
@@ -136,7 +147,11 @@ func (s *source) Notes() (notes []diag.Note) {
 		s.pending = append(s.pending, fmt.Sprint("line ", s.noticeLines[first], " ", noticeTexts[first]))
 		s.noticeLines[first] = -1
 	}
+	notes, s.storedNotes = s.storedNotes, nil
 	for _, text := range s.pending {
+		if s.transposed {
+			text = "once the file's columns are made rows, " + text
+		}
 		notes = append(notes, diag.Note{Text: text})
 	}
 	s.pending = nil
