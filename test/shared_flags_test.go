@@ -165,7 +165,12 @@ var sharedFlagChecks = map[string]func(c *commandUnderTest, flag string){
 		c.expect(call{input, "--by site " + flag + " windows-1251"}, call{c.inGroups("site", "б", "д"), "--by site"},
 			call{input, "--by site"})
 	},
-	"--skip": func(c *commandUnderTest, flag string) { c.expectUndone("x,y\n1,9\n"+c.rows(), flag+" 2") },
+	"--skip":      func(c *commandUnderTest, flag string) { c.expectUndone("x,y\n1,9\n"+c.rows(), flag+" 2") },
+	"--transpose": func(c *commandUnderTest, flag string) { c.expectUndone(transposeCSV(c.rows()), flag) },
+	"--table": func(c *commandUnderTest, flag string) {
+		input := archiveOf(c.T, map[string]string{"first": c.rows(), "second": c.rows() + c.body()})
+		c.expect(call{input, flag + " first"}, call{c.rows(), ""}, call{input, ""})
+	},
 
 	"--output": func(c *commandUnderTest, flag string) {
 		printed := c.succeed(call{c.rows(), flag + " result.txt"}).stdout

@@ -120,6 +120,11 @@ func (f *Files) newInput(name string, file *os.File, r io.Reader, options matio.
 		if _, _ = file.ReadAt(head, 0); archive.Recognize(head) {
 			return nil, storedFileError(name)
 		}
+		// --table is for the command's inputs, and is no remedy for any other file.
+		if errors.Is(err, diag.SeveralTables) && (f.Options.Table != "" || !slices.Contains(f.Inputs, name)) {
+			err = &diag.Error{Kind: diag.SeveralTables, Cause: fmt.Errorf("%s: %w", name, diag.WithoutRemedy(err)),
+				Remedy: "save the one that you mean in a file of its own, since --table applies to the input only"}
+		}
 		return nil, err
 	}
 	return in, nil

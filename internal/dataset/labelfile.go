@@ -1,7 +1,9 @@
 package dataset
 
 import (
+	"errors"
 	"fmt"
+	"os"
 	"slices"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
@@ -30,7 +32,7 @@ type labelFile struct {
 type labelUse struct{ set, repeat string }
 
 func (l *Labels) readFile(in *Input) error {
-	file, err := l.files.OpenTable(l.File, matio.Options{Label: l.Column})
+	file, err := l.openFile()
 	if err != nil {
 		return err
 	}
@@ -58,6 +60,23 @@ func (l *Labels) readFile(in *Input) error {
 	}
 	l.file = newLabelFile(l.File, in, file.Schema(), rows)
 	return nil
+}
+
+// openFile opens the file of labels. If it has no column of the name that --label gives, it may have an array of that name.
+func (l *Labels) openFile() (*Input, error) {
+	file, err := l.files.OpenTable(l.File, matio.Options{Label: l.Column})
+	switch several := errors.Is(err, diag.SeveralTables); {
+	case several && l.Column == "":
+		return nil, diag.WithRemedy(diag.WithoutRemedy(err), "name the labels with --label")
+	case several || errors.Is(err, diag.LabelColumn):
+		if info, statErr := os.Stat(l.File); statErr != nil || !info.Mode().IsRegular() {
+			break // A pipe cannot be read again.
+		}
+		if array, arrayErr := l.files.OpenTable(l.File, matio.Options{Table: l.Column}); arrayErr == nil || several {
+			return array, arrayErr
+		}
+	}
+	return file, err
 }
 
 // readCarried returns the carried columns of all groups of a table, followed by its

@@ -79,7 +79,7 @@ func (f *Files) CloseOutput() error {
 		if err := f.table.close(); err != nil {
 			return err
 		}
-		f.noteFormulas()
+		f.noteWarnings()
 	}
 	if f.output.compressor != nil {
 		if err := f.output.compressor.Close(); err != nil {

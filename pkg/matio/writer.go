@@ -65,8 +65,8 @@ func (w *Writer) Close() error {
 	return nil
 }
 
-// Warnings returns what may surprise those who open the table written so far: that
-// CSV or TSV holds text that a spreadsheet would run as a formula.
+// Warnings returns what may surprise those who open the table written so far: that CSV or TSV
+// holds text that a spreadsheet would run as a formula, or that NPY leaves out columns.
 func (w *Writer) Warnings() (warnings []error) {
 	if encoder, ok := w.encoder.(interface{ Notes() []diag.Note }); ok {
 		for _, note := range encoder.Notes() {

@@ -50,14 +50,7 @@ type workspace struct {
 
 func (l *loader) start(isFile bool, places []location, missing celltext.MissingValues) {
 	l.isFile, l.locations, l.width, l.missing = isFile, places, len(places), missing
-	l.missing.Numbers = slices.Clone(missing.Numbers)
-	for _, word := range l.missing.Words {
-		if celltext.IsInfinity([]byte(word)) && word[0] == '-' {
-			l.missing.Numbers = append(l.missing.Numbers, math.Inf(-1))
-		} else if celltext.IsInfinity([]byte(word)) {
-			l.missing.Numbers = append(l.missing.Numbers, math.Inf(1))
-		}
-	}
+	l.missing.Numbers = missing.StoredNumbers()
 }
 
 func (l *loader) prepare(plan *table.Plan) {

@@ -2,6 +2,7 @@ package celltext
 
 import (
 	"bytes"
+	"math"
 	"slices"
 )
 
@@ -53,6 +54,19 @@ func NewMissingValues(values []string) (m MissingValues) {
 		}
 	}
 	return m
+}
+
+// StoredNumbers returns the values that are missing where a cell is stored as a number: Numbers, and any infinities.
+func (m MissingValues) StoredNumbers() []float64 {
+	numbers := slices.Clone(m.Numbers)
+	for _, word := range m.Words {
+		if IsInfinity([]byte(word)) && word[0] == '-' {
+			numbers = append(numbers, math.Inf(-1))
+		} else if IsInfinity([]byte(word)) {
+			numbers = append(numbers, math.Inf(1))
+		}
+	}
+	return numbers
 }
 
 // Has reports whether text, which has no blanks around it, spells a missing cell.

@@ -166,7 +166,10 @@ func Choose(arrays []*Array, name string) (chosen int, notes []diag.Note, err er
 	case best.rank() <= scalar && refused >= 0 && len(others) > 0:
 		return 0, nil, fmt.Errorf("the file has no matrix, only %s; %w", list(likeliest), likeliest[refused].Check())
 	case len(others) > 0 && others[0].rank() == best.rank():
-		return 0, nil, fmt.Errorf("the file has several arrays: %s; name one with --table", list(likeliest))
+		return 0, nil, &diag.Error{
+			Kind: diag.SeveralTables, Cause: fmt.Errorf("the file has several arrays: %s", list(likeliest)),
+			Remedy: "name one with --table",
+		}
 	}
 	if others = slices.DeleteFunc(others, func(a *Array) bool { return a.rank() <= scalar }); len(others) > 0 {
 		notes = append(notes, diag.Notef("%s is read, and not %s; choose with --table", best, list(others)))

@@ -17,7 +17,7 @@ type screen struct {
 	codes   []float64 // the numbers that stand for a missing cell
 }
 
-func newScreen(opts table.Options) screen { return screen{opts.Missing, opts.Missing.Numbers} }
+func newScreen(opts table.Options) screen { return screen{opts.Missing, opts.Missing.StoredNumbers()} }
 
 // screenFeatures parses the features that are stored as text, and makes each missing cell NaN.
 // Its error is the first in the order of the rows.

@@ -23,8 +23,9 @@ func isFormula(cell []byte) bool {
 
 // formulaNote returns the note for a formula in the place that where names.
 func formulaNote(cell []byte, where string) *diag.Note {
-	return &diag.Note{Text: fmt.Sprintf("%s %s is written unchanged, and a spreadsheet would run it as a formula; "+
-		"to open the file in one, import such columns as text", where, celltext.Quote(cell))}
+	return &diag.Note{Kind: diag.Formula, Text: fmt.Sprintf(
+		"%s %s is written unchanged, and a spreadsheet would run it as a formula; "+
+			"to open the file in one, import such columns as text", where, celltext.Quote(cell))}
 }
 
 // Notes returns a note on the first formula that was written, if there was one.
