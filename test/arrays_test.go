@@ -118,7 +118,7 @@ scipy.io.savemat("x.mat", {"X": x.T, "y": y, "rate": 50, "site": "north"}, do_co
 	s.write("read.py", `
 import numpy as np
 for name in "scores", "matrix":
-    assert np.array_equal(np.load(name + ".npy"), np.loadtxt(name + ".csv", delimiter=",", skiprows=name == "scores"))
+    assert np.array_equal(np.load(name + ".npy"), np.loadtxt(name + ".csv", delimiter=",", skiprows=int(name == "scores")))
 print("equal")
 `)
 	s.run(python + ` write.py`)

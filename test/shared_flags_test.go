@@ -165,8 +165,11 @@ var sharedFlagChecks = map[string]func(c *commandUnderTest, flag string){
 		c.expect(call{input, "--by site " + flag + " windows-1251"}, call{c.inGroups("site", "б", "д"), "--by site"},
 			call{input, "--by site"})
 	},
-	"--skip":      func(c *commandUnderTest, flag string) { c.expectUndone("x,y\n1,9\n"+c.rows(), flag+" 2") },
-	"--transpose": func(c *commandUnderTest, flag string) { c.expectUndone(transposeCSV(c.rows()), flag) },
+	"--skip": func(c *commandUnderTest, flag string) { c.expectUndone("x,y\n1,9\n"+c.rows(), flag+" 2") },
+	"--transpose": func(c *commandUnderTest, flag string) {
+		table := withColumn(c.rows(), "_extra") // so that even a symmetric matrix differs from its transpose
+		c.expect(call{transposeCSV(table), flag}, call{table, ""}, call{transposeCSV(table), ""})
+	},
 	"--table": func(c *commandUnderTest, flag string) {
 		input := archiveOf(c.T, map[string]string{"first": c.rows(), "second": c.rows() + c.body()})
 		c.expect(call{input, flag + " first"}, call{c.rows(), ""}, call{input, ""})

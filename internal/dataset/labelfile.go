@@ -64,19 +64,39 @@ func (l *Labels) readFile(in *Input) error {
 
 // openFile opens the file of labels. If it has no column of the name that --label gives, it may have an array of that name.
 func (l *Labels) openFile() (*Input, error) {
-	file, err := l.files.OpenTable(l.File, matio.Options{Label: l.Column})
+	file, err := l.openVector(matio.Options{Label: l.Column})
 	switch several := errors.Is(err, diag.SeveralTables); {
 	case several && l.Column == "":
 		return nil, diag.WithRemedy(diag.WithoutRemedy(err), "name the labels with --label")
-	case several || errors.Is(err, diag.LabelColumn):
-		if info, statErr := os.Stat(l.File); statErr != nil || !info.Mode().IsRegular() {
-			break // A pipe cannot be read again.
-		}
-		if array, arrayErr := l.files.OpenTable(l.File, matio.Options{Table: l.Column}); arrayErr == nil || several {
+	case (several || errors.Is(err, diag.LabelColumn)) && l.canReopen():
+		if array, arrayErr := l.openVector(matio.Options{Table: l.Column}); arrayErr == nil || several {
 			return array, arrayErr
 		}
 	}
 	return file, err
+}
+
+// openVector takes an array of one row for a column, since SciPy and MATLAB often save a vector so.
+func (l *Labels) openVector(options matio.Options) (*Input, error) {
+	file, err := l.files.OpenTable(l.File, options)
+	if err != nil || file.Format() != matio.MAT && file.Format() != matio.NPY ||
+		options.Label != "" || !file.Schema().NoHeader || len(file.Schema().Columns) == 1 || !l.canReopen() {
+		return file, err
+	}
+	options.Transpose = true
+	if column, err := l.files.OpenTable(l.File, options); err == nil && len(column.Schema().Columns) == 1 {
+		file.Close()
+		return column, nil
+	} else if err == nil {
+		column.Close()
+	}
+	return file, nil
+}
+
+// canReopen is false for a pipe.
+func (l *Labels) canReopen() bool {
+	info, err := os.Stat(l.File)
+	return err == nil && info.Mode().IsRegular() && l.File != "-"
 }
 
 // readCarried returns the carried columns of all groups of a table, followed by its
