@@ -37,6 +37,7 @@ func TestTransposedText(t *testing.T) {
 		{Name: "Excel's separator", Text: "sep=:\na:1.5:2:3\nb:4:5:6\n", Names: "a b", Rows: rows},
 		{Name: "times", Text: "time,0,1,2\n" + named, Names: "<time> a b", Rows: "0 1.5 4|1 2 5|2 3 6"},
 		{Name: "pandas", Text: ",0,1,2\n" + named, Names: "<> a b", Rows: "0 1.5 4|1 2 5|2 3 6"},
+		{Name: "pandas without an index", Text: "0,1,2\n1.5,2,3\n4,5,6\n", Names: "x1 x2", Rows: rows, Note: "line 1…--no-header"},
 		{Name: "R", Text: "\"u\",\"v\",\"w\"\n" + named, Names: "<> a b", Rows: "u 1.5 4|v 2 5|w 3 6"},
 		{Name: "captions like comments", Text: "run,#1,#2,#3\n" + named, Names: "<run> a b", Rows: "#1 1.5 4|#2 2 5|#3 3 6"},
 		{Name: "units", Text: "a,kg,1.5,2,3\nb,mm,4,5,6\n", Names: "a b", Rows: rows, Note: "columns are made rows, line 2"},
@@ -60,7 +61,9 @@ func TestTransposedTextWithOtherOptions(t *testing.T) {
 		{Name: "decimal", Text: "a\t1,500\t2\t3\nb\t4\t5\t6\n", Options: options{Decimal: ','}, Names: "a b", Rows: rows},
 		{Name: "encoding", Text: "\xe1,1.5,2,3\nb,4,5,6\n", Options: options{Encoding: "windows-1251"}, Names: "б b", Rows: rows},
 		{Name: "header", Text: "400,1.5,2,3\n410,4,5,6\n", Options: options{Header: matio.HeaderPresent}, Names: "400 410", Rows: rows},
-		{Name: "no header", Text: "0,1.5\n1,4\n", Options: options{Header: matio.HeaderAbsent}, Names: "x1 x2", Rows: "0 1|1.5 4"},
+		{Name: "no header", Text: "0,1,2\n1,4,5\n", Options: options{Header: matio.HeaderAbsent}, Names: "x1 x2", Rows: "0 1|1 4|2 5"},
+		{Name: "complex cells", Text: "Run\na,1+2j,3-4j\nb,5j,6\n", Names: "a_re a_im b_re b_im", Rows: "1 2 0 5|3 -4 6 0"},
+		{Name: "complex pairs", Text: "a_re,1,3\na_im,2,-4\n", Options: options{Complex: true}, Names: "a_re a_im", Rows: "1 2|3 -4"},
 		{Name: "table", Text: "1,2\n", Options: options{Table: "x"}, Err: "--table…CSV"},
 	})
 }

@@ -51,7 +51,7 @@ func TestFlippedBits(t *testing.T) {
 	for k, file := range smallFiles() {
 		want := matiotest.ReadFrom(strings.NewReader(file), options{})
 		for at := len("MATLAB 5"); at < len(file); at++ {
-			for _, mask := range []byte{1, 8, 0x80} {
+			for _, mask := range []byte{1 << (at % 8), 0xff} {
 				data := []byte(file)
 				data[at] ^= mask
 				checkAnyInput(t, string(data))

@@ -78,6 +78,7 @@ func TestMAT(t *testing.T) {
 		{Name: "transposed", Text: mat.file(matrix), Options: options{Transpose: true}, Names: "x1 x2", Rows: "1 2|3 4|5 6"},
 		{Name: "big-endian doubles in a tag", Text: w.file(w.variable("X", mxDouble, 2, 1, w.element(miInt16, []int16{-300, 2}))),
 			Names: "x1", Rows: "-300|2"},
+		{Name: "complex", Text: mat.file(waves), Options: options{Transpose: true}, Names: "x1_re x1_im", Rows: "1 4|2 5|3 6"},
 		{Name: "table", Text: mat.file(object), Err: `"table"…T.Variables`},
 		{Name: "cell", Text: mat.file(mat.variable("C", mxCell, 2, 2), matrix), Options: options{Table: "C"}, Err: "cell2mat(C)"},
 		{Name: "sparse", Text: mat.file(mat.variable("S", mxSparse, 2, 2)), Err: "full(S)"},

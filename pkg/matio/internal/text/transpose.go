@@ -62,6 +62,9 @@ func transpose(in *lineBuffer, opts *table.Options) (moved *lineBuffer, notes []
 	if err := g.checkWidths(); err != nil {
 		return nil, nil, err
 	}
+	if opts.Header == table.HeaderAuto {
+		g.skipPositions()
+	}
 	text := g.transposed()
 	opts.Delimiter = rune(g.separator)
 	return newLineBuffer(&input.Input{Reader: bytes.NewReader(text), Size: int64(len(text))}), g.notes, nil
@@ -155,6 +158,19 @@ func (g *grid) skipTitles() {
 			return
 		}
 		g.rows = g.rows[1:]
+	}
+}
+
+// skipPositions leaves out a first row 0, 1, 2 and so on, which pandas writes above an array.
+func (g *grid) skipPositions() {
+	first := g.rows[0]
+	if len(g.rows) == 1 || g.width < 3 || first.startsWord || first.lacksCorner {
+		return
+	}
+	if cells, _, _ := g.separator.split(nil, g.text, first.next); len(cells) >= g.width && countsFromZero(cells[:g.width]) {
+		g.rows = g.rows[1:]
+		g.notes = append(g.notes, diag.Notef("line %d is 0, 1, … and is skipped as a header; if it is data, use --no-header",
+			first.line))
 	}
 }
 

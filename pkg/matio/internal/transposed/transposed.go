@@ -9,11 +9,11 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/embedding"
 	"github.com/tylerkit/tylerkit/internal/base/formats"
 	"github.com/tylerkit/tylerkit/internal/base/words"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/celltext"
@@ -68,14 +68,13 @@ func planFor(fields []table.Field) (*table.Plan, error) {
 	var carried []string
 	for j, f := range fields {
 		name := cmp.Or(f.Name, fmt.Sprint(j+1))
-		stem, isImaginary := strings.CutSuffix(f.Name, "_im")
 		switch plan.Names = append(plan.Names, name); {
 		case f.Unreadable != nil:
 			return nil, fmt.Errorf("--transpose needs columns of numbers, and column %s cannot be read; "+
 				"save the table without it", name)
-		case isImaginary && j > 0 && fields[j-1].Name == stem+"_re":
-			return nil, fmt.Errorf("--transpose would part %s_re from %s; save complex numbers as NPY to transpose them",
-				stem, name)
+		case j > 0 && embedding.FeatureNames([]string{fields[j-1].Name, f.Name}) != nil:
+			return nil, fmt.Errorf("--transpose would part %s from %s; save complex numbers as NPY to transpose them",
+				fields[j-1].Name, name)
 		case f.Numeric && (f.Name == "" || !table.CarriedByName(f.Name)):
 			plan.Features = append(plan.Features, j)
 		default:
