@@ -43,6 +43,7 @@ func TestTransposedText(t *testing.T) {
 		{Name: "units", Text: "a,kg,1.5,2,3\nb,mm,4,5,6\n", Names: "a b", Rows: rows, Note: "columns are made rows, line 2"},
 		{Name: "an empty row", Text: "1.5,2,3\n,,\n4,5,6\n,,\n", Names: "x1 x2", Rows: rows, Note: "line 2 is empty"},
 		{Name: "a short row", Text: named + "c,7,8\n", Err: "line 3: the row has 3 fields…another has 4"},
+		{Name: "mixed line ends", Text: "1 2\r\n\n3\n", Err: "line 3: the row has 1 field"},
 		{Name: "a short first row", Text: "NA,NA\n1,2,3,4\n", Err: "line 1: the row has 2 fields"},
 		{Name: "a bad cell", Text: "a,1,2,3,4\nb,4,5,x,7\n", Err: `row b, column 4: "x" is not a number`},
 		{Name: "an open quote", Text: named + "\"c,7,8,9\n", Err: "line 3…quote"},

@@ -40,22 +40,19 @@ func transpose(in *lineBuffer, opts *table.Options) (moved *lineBuffer, notes []
 	if err := table.RoomToTranspose(0, float64(in.Size)); err != nil {
 		return nil, nil, err
 	}
-	g := &grid{text: make([]byte, 0, in.Size+1), separator: separator(opts.Delimiter)}
-	firstLine := in.line
-	for in.complete > 0 || in.await(nil) {
-		g.text = append(g.text, in.lines()...)
-		in.consume(in.complete, countLines(in.lines()))
-		if err := table.RoomToTranspose(0, float64(len(g.text))); err != nil {
+	for in.fill(int(in.Size) + 1); in.await(nil); {
+		if err := table.RoomToTranspose(0, float64(in.complete)); err != nil {
 			return nil, nil, err
 		}
 	}
 	if !errors.Is(in.err, io.EOF) {
 		return nil, nil, in.err
 	}
+	g := &grid{text: in.lines(), separator: separator(opts.Delimiter)}
 	if g.separator == 0 {
 		g.separator = gridSeparator(g.text, *opts)
 	}
-	if err := g.findRows(firstLine, opts.Missing); err != nil {
+	if err := g.findRows(in.line, opts.Missing); err != nil {
 		return nil, nil, err
 	}
 	g.skipTitles()
