@@ -9,6 +9,7 @@ import (
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/jsonl"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/matfile"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/npy"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/parquet"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/text"
 )
@@ -51,12 +52,12 @@ var codecs = []codec{
 		recognize: arrow.Recognize, open: arrow.Open,
 		writes: []Format{ArrowStream, ArrowFile}, newEncoder: arrow.NewEncoder,
 	},
+	{signatures: parquet.Signatures(), open: parquet.Open, writes: []Format{Parquet}, newEncoder: parquet.NewEncoder},
 
 	{signatures: []string{npy.Signature}, open: npy.Open, writes: []Format{NPY}, newEncoder: npy.NewEncoder},
 	{signatures: []string{"PK\x03\x04"}, recognize: npy.RecognizeArchive, hasTables: true, open: npy.OpenArchive},
 	{signatures: []string{"MATLAB 5", "MATLAB 7"}, hasTables: true, open: matfile.Open},
 
-	unsupported([]string{"PAR1\x15", "PAR1\x00"}, "a Parquet file", viaPandas("read_parquet(FILE)")),
 	unsupported([]string{"FEA1\x00"}, "a Feather version 1 file", viaPandas("read_feather(FILE)")),
 	unsupported([]string{"ORC\x00", "ORC\x0a\x06"}, "an ORC file", viaPandas("read_orc(FILE)")),
 	unsupported([]string{"Obj\x01"}, "an Avro file",

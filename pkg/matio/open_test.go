@@ -53,7 +53,7 @@ func TestReadFailure(t *testing.T) {
 func TestUnsupportedFormatsAreNamed(t *testing.T) {
 	var cases []matiotest.Case
 	for text, want := range map[string]string{
-		"PAR1\x15\x04\x15\x10":                                       "Parquet…read_parquet",
+		"PAR1\x15\x04\x15\x10":                                       "Parquet…cut short",
 		"FEA1\x00\x00\x00\x00":                                       "Feather version 1…read_feather",
 		"PK\x03\x04\x14\x00\x06\x00":                                 "xlsx…CSV",
 		"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1":                           "xls…CSV",

@@ -49,7 +49,8 @@ var all = []description{
 		extensions: []string{".arrows"},
 	},
 	{
-		format: Parquet, name: "Parquet", binary: true, output: ArrowStream,
+		format: Parquet, name: "Parquet", word: "parquet", binary: true, output: ArrowStream,
+		extensions: []string{".parquet"},
 	},
 	{
 		format: NPY, name: "NPY", word: "npy", binary: true, output: CSV,
@@ -68,7 +69,7 @@ var all = []description{
 }
 
 // foreignExtensions promise a kind of file that CSV must not be passed off as.
-var foreignExtensions = []string{".parquet", ".xlsx", ".xls", ".npy", ".npz", ".mat", ".json", ".png", ".svg", ".pdf"}
+var foreignExtensions = []string{".xlsx", ".xls", ".npy", ".npz", ".mat", ".json", ".png", ".svg", ".pdf"}
 
 func describe(f Format) description {
 	for _, d := range all {

@@ -30,10 +30,10 @@ func TestWordAndExtensionChooseTheFormat(t *testing.T) {
 }
 
 func TestListsForMessages(t *testing.T) {
-	if got := strings.Join(formats.Words(), " "); got != "csv tsv arrow npy jsonl" {
+	if got := strings.Join(formats.Words(), " "); got != "csv tsv arrow parquet npy jsonl" {
 		t.Errorf("words: %s", got)
 	}
-	if got := strings.Join(formats.Extensions(), " "); got != ".csv .tsv .arrow .feather .arrows .npy .jsonl" {
+	if got := strings.Join(formats.Extensions(), " "); got != ".csv .tsv .arrow .feather .arrows .parquet .npy .jsonl" {
 		t.Errorf("extensions: %s", got)
 	}
 }

@@ -149,3 +149,11 @@ func (c *cells) compact() *cells {
 	compacted.data, compacted.dictionary = arrow.GetBytes(codes), c.dictionary.Take(kept).(*cells)
 	return &compacted
 }
+
+// WithRoomFor returns a dictionary type, with wider indices if they cannot tell so many values apart.
+func WithRoomFor(t *arrow.DictionaryType, values int) *arrow.DictionaryType {
+	if values > indexLimit(t) {
+		return withWideIndices(t)
+	}
+	return t
+}

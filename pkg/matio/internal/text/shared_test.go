@@ -138,8 +138,3 @@ func TestSpectrum(t *testing.T) {
 		}
 	}
 }
-
-func TestSharedParquetIsNamed(t *testing.T) {
-	data := readFile(t, testkit.Shared(t, "data/formats/polars/foods1.parquet"))
-	matiotest.Check(t, []matiotest.Case{{Name: "foods", Text: string(data), Err: "Parquet"}})
-}
