@@ -161,6 +161,15 @@ func Symmetric(rows *matio.Batch, names []string, isComplex bool) (*mat.SymDense
 		return nil, fmt.Errorf("not a matrix: %s under %s; a matrix is p rows under p names", words.Count(rows.Len(), "row"), words.Count(p/parts, "numeric column"))
 	}
 	a := rows.Features
+	for i := range rows.Len() {
+		if j := slices.IndexFunc(a.RawRowView(i), math.IsNaN); j >= 0 {
+			if isComplex {
+				names = embedding.FeatureNames(names)
+			}
+			return nil, rows.ErrorAt(i, names[j/parts], errors.New("the entry is empty, and a whole matrix is needed; "+
+				"fit again without the features that have too few values, by --fields"))
+		}
+	}
 	if isComplex {
 		a = embedding.Square(a)
 	}
@@ -169,7 +178,6 @@ func Symmetric(rows *matio.Batch, names []string, isComplex bool) (*mat.SymDense
 			upper, lower := a.At(j, i), a.At(i, j)
 			switch {
 			case math.Abs(upper-lower) <= 1e-6*math.Sqrt(math.Abs(a.At(i, i)))*math.Sqrt(math.Abs(a.At(j, j))):
-			case math.IsNaN(upper - lower):
 			case isComplex:
 				return nil, fmt.Errorf("the matrix is not Hermitian: its entry %d, %d is not the conjugate of its entry %[2]d, %[1]d; give the whole matrix, not a triangle or a factor", j/2+1, i/2+1)
 			default:
