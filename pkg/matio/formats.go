@@ -12,6 +12,7 @@ import (
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/parquet"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/text"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/xlsx"
 )
 
 // A Format is a way to store a table. It is an integer type with the values below.
@@ -53,6 +54,10 @@ var codecs = []codec{
 		writes: []Format{ArrowStream, ArrowFile}, newEncoder: arrow.NewEncoder,
 	},
 	{signatures: parquet.Signatures(), open: parquet.Open, writes: []Format{Parquet}, newEncoder: parquet.NewEncoder},
+	{
+		signatures: []string{"PK\x03\x04"}, recognize: xlsx.Recognize, hasTables: true, open: xlsx.Open,
+		writes: []Format{XLSX}, newEncoder: xlsx.NewEncoder,
+	},
 
 	{signatures: []string{npy.Signature}, open: npy.Open, writes: []Format{NPY}, newEncoder: npy.NewEncoder},
 	{signatures: []string{"PK\x03\x04"}, recognize: npy.RecognizeArchive, hasTables: true, open: npy.OpenArchive},
@@ -62,10 +67,11 @@ var codecs = []codec{
 	unsupported([]string{"ORC\x00", "ORC\x0a\x06"}, "an ORC file", viaPandas("read_orc(FILE)")),
 	unsupported([]string{"Obj\x01"}, "an Avro file",
 		"convert it in Python: polars.read_avro(FILE).write_csv(\"data.csv\")"),
-	unsupported([]string{"PK\x03\x04"}, "a zip archive, such as an Excel xlsx or ods file",
-		"save the sheet as CSV, or unzip the table"),
+	unsupported([]string{"PK\x03\x04"}, "a zip archive other than a whole xlsx or NPZ file",
+		"unzip the table, or save it as CSV"),
 	unsupported([]string{"PK\x05\x06"}, "an empty zip archive", "make the file again"),
-	unsupported([]string{"\xd0\xcf\x11\xe0"}, "an Excel xls file", "save the sheet as CSV"),
+	unsupported([]string{"\xd0\xcf\x11\xe0"}, "an Excel xls file or an encrypted workbook",
+		"save the sheet as xlsx or CSV, without a password"),
 	unsupported([]string{"\x89HDF"}, "an HDF5 or NetCDF-4 file", viaPandas("read_hdf(FILE)")),
 	unsupported([]string{"CDF\x01", "CDF\x02"}, "a NetCDF file",
 		`convert it in Python: xarray.open_dataset(FILE).to_dataframe().to_csv("data.csv")`),

@@ -70,7 +70,7 @@ func NewReader(r io.Reader, opts Options) (*Reader, error) {
 func (r *Reader) named(err error) error {
 	placed := &Error{Err: err}
 	if fault := (*table.Error)(nil); errors.As(err, &fault) {
-		placed = &Error{Line: fault.Line, Column: fault.Column, Err: fault.Err}
+		placed = &Error{Line: fault.Line, Column: fault.Column, Err: fault.Err, binary: fault.CountsRows}
 	} else {
 		errors.As(err, &placed) // keeps the place, if err has one
 	}

@@ -61,6 +61,7 @@ var all = []description{
 	},
 	{
 		format: XLSX, name: "xlsx", binary: true, output: CSV,
+		extensions: []string{".xlsx"},
 	},
 	{
 		format: JSONLines, name: "JSON Lines", word: "jsonl", output: CSV,
@@ -69,7 +70,7 @@ var all = []description{
 }
 
 // foreignExtensions promise a kind of file that CSV must not be passed off as.
-var foreignExtensions = []string{".xlsx", ".xls", ".npy", ".npz", ".mat", ".json", ".png", ".svg", ".pdf"}
+var foreignExtensions = []string{".xls", ".xlsm", ".xlsb", ".ods", ".npz", ".mat", ".json", ".png", ".svg", ".pdf"}
 
 func describe(f Format) description {
 	for _, d := range all {

@@ -33,7 +33,7 @@ func TestListsForMessages(t *testing.T) {
 	if got := strings.Join(formats.Words(), " "); got != "csv tsv arrow parquet npy jsonl" {
 		t.Errorf("words: %s", got)
 	}
-	if got := strings.Join(formats.Extensions(), " "); got != ".csv .tsv .arrow .feather .arrows .parquet .npy .jsonl" {
+	if got := strings.Join(formats.Extensions(), " "); got != ".csv .tsv .arrow .feather .arrows .parquet .npy .xlsx .jsonl" {
 		t.Errorf("extensions: %s", got)
 	}
 }

@@ -36,8 +36,11 @@ func IsInfinity(text []byte) bool {
 // IsSpreadsheetError reports whether text is the result of a failed formula.
 func IsSpreadsheetError(text []byte) bool {
 	return IsOneOf(text, "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!",
-		"#spill!", "#calc!", "#error!", "#wert!", "#nv")
+		"#spill!", "#calc!", "#error!", "#wert!", "#nv", Uncomputed)
 }
+
+// Uncomputed stands for a sheet's formula that has no stored value. No text from a sheet is spelled so.
+const Uncomputed = "#␛!"
 
 // MissingValues are the user's spellings of a missing cell. The usual ones always count too.
 type MissingValues struct {

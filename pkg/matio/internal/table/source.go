@@ -131,6 +131,8 @@ type Error struct {
 	Line   int    // counted from 1, or 0 if unknown
 	Column string // empty if unknown
 	Err    error
+	// CountsRows is set if Line is a row, in an error that comes before the format is known to the caller.
+	CountsRows bool
 }
 
 func (e *Error) Error() string { return e.Err.Error() }

@@ -26,6 +26,7 @@ const enoughRows = 8
 
 // A layout is what the first lines say about the table.
 type layout struct {
+	medium        medium
 	separator     separator
 	fields        []table.Field
 	noHeader      bool
@@ -58,7 +59,7 @@ func tallyColumns(rows []sampleRow, width int) []celltext.Tally {
 // detectLayout looks at a sample of fixed size, so that the answer does not depend
 // on how the text arrives. Only when a pipe pauses does it use fewer rows, and it
 // then marks the fields as provisional.
-func detectLayout(in *lineBuffer, opts table.Options) (*layout, error) {
+func detectLayout(in *lineBuffer, opts table.Options, from medium) (*layout, error) {
 	var timeout <-chan time.Time
 	for size, paused := firstSample, false; ; {
 		text, full := in.sample(size)
@@ -67,7 +68,7 @@ func detectLayout(in *lineBuffer, opts table.Options) (*layout, error) {
 			paused = !in.await(timeout) && in.err == nil
 			continue
 		}
-		found, err := describeSample(text, in.line, opts)
+		found, err := describeSample(text, in.line, opts, from)
 		larger, mayGrow := size.larger()
 		incomplete := errors.Is(err, errOpenQuote) || errors.Is(err, errNoTable)
 		switch {
@@ -106,7 +107,7 @@ func (t *layout) wantsMore(size int) bool {
 var errNoTable = errors.New("the input is empty, or has only blank and comment lines; check the step that wrote it")
 
 // describeSample finds the layout of text, which starts at this line of the input.
-func describeSample(text []byte, line int, opts table.Options) (*layout, error) {
+func describeSample(text []byte, line int, opts table.Options, from medium) (*layout, error) {
 	settings := text[:skipLabVIEWSettings(text, &opts)]
 	text, line = text[len(settings):], line+countLines(settings)
 	if next := bytes.Index(text, []byte("\n"+labviewSegment)); len(settings) > 0 && next >= 0 {
@@ -122,14 +123,15 @@ func describeSample(text []byte, line int, opts table.Options) (*layout, error) 
 		return nil, errNoTable
 	} else if row := t.rows[i]; row.err != nil && t.numberRows == 0 {
 		return nil, &table.Error{Line: line + row.line, Err: row.err}
-	} else if t.numberRows == 0 && isKeyValue(&row) {
+	} else if t.numberRows == 0 && from == plainText && isKeyValue(&row) {
 		return nil, input.Unsupported("Miller's key=value text", "convert it with mlr --ocsv cat")
 	}
-	h, err := findHeading(t, line, opts.Header)
+	h, err := findHeading(t, line, opts.Header, from)
 	if err != nil {
 		return nil, err
 	}
 	found := &layout{separator: t.separator, noHeader: h.names == nil, notes: h.notes, mark: byte(opts.Decimal)}
+	found.medium = from
 	if h.names != nil && h.names.comment == nil {
 		found.headSize = h.rows[h.data-1].end
 	} else if h.names != nil {

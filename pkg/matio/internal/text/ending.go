@@ -15,7 +15,10 @@ import (
 var endingSample = sampleSize{lines: 20, bytes: largestSample, minLines: 3}
 
 // secondTableRemedy says how to take one of two tables, of which the first ends and the second starts at these lines.
-func secondTableRemedy(end, start int) string {
+func (m medium) secondTableRemedy(end, start int) string {
+	if m == sheet {
+		return fmt.Sprintf("give each a sheet of its own, or start at the second with --skip %d", start-1)
+	}
 	return fmt.Sprintf("take the first with head -n %d, or start at the second with --skip %d", end, start-1)
 }
 
@@ -70,12 +73,12 @@ func (s *source) explainEnding(fault error) error {
 	case data > 0 && rows[data].numbers > 0 && (afterGap || data > 1) && slices.ContainsFunc(rows[:data], isNames),
 		afterGap && bytes.HasPrefix(text, []byte(labviewSegment)): // a further segment of a LabVIEW file
 		return &table.Error{Line: line, Err: fmt.Errorf(
-			"a second table starts at line %d, but only one can be read; %s",
-			line, secondTableRemedy(s.lastLine, line))}
+			"a second table starts at %s, but only one can be read; %s",
+			s.parser.medium.line(line), s.parser.medium.secondTableRemedy(s.lastLine, line))}
 	case data < 0 && !full && errors.Is(s.in.err, io.EOF) &&
 		(isCopyright || afterGap && !slices.ContainsFunc(rows, fillsRow)):
 		if !isCopyright || len(rows) > 1 {
-			s.pending = append(s.pending, fmt.Sprint("line ", line, " and any after it are skipped as a footer"))
+			s.pending = append(s.pending, s.parser.medium.line(line)+" and any after it are skipped as a footer")
 		}
 		return io.EOF
 	}

@@ -15,6 +15,7 @@ import (
 // A heading is what stands above the data. docs/formats.md states its rules.
 type heading struct {
 	*sample
+	medium    medium
 	firstLine int         // the line number at which the sample starts
 	rows      []sampleRow // of the sample, without comments
 	numeric   []bool      // by column, as far as can be told before the header is known
@@ -25,8 +26,8 @@ type heading struct {
 	notes    []string
 }
 
-func findHeading(t *sample, firstLine int, header table.Header) (*heading, error) {
-	h := &heading{sample: t, firstLine: firstLine}
+func findHeading(t *sample, firstLine int, header table.Header, from medium) (*heading, error) {
+	h := &heading{sample: t, medium: from, firstLine: firstLine}
 	h.rows = slices.DeleteFunc(slices.Clone(t.rows), func(r sampleRow) bool { return r.comment != nil })
 	first := h.firstWithNumbers()
 	for _, tally := range tallyColumns(h.rows[max(0, first):], h.width) {
@@ -50,7 +51,7 @@ func findHeading(t *sample, firstLine int, header table.Header) (*heading, error
 func (h *heading) lineOf(row *sampleRow) int { return h.firstLine + row.line }
 
 func (h *heading) note(row *sampleRow, text string) {
-	h.notes = append(h.notes, fmt.Sprint("line ", h.lineOf(row), " ", text))
+	h.notes = append(h.notes, h.medium.line(h.lineOf(row))+" "+text)
 }
 
 func (h *heading) errorAt(row *sampleRow, format string, args ...any) error {
@@ -126,8 +127,11 @@ func (h *heading) findNames(first int, header table.Header) error {
 	if h.names = h.namesInComment(); h.names == nil && header == table.HeaderPresent {
 		h.names, h.data = &h.rows[h.data], h.data+1
 	} else if h.names == nil && h.data > 0 {
-		h.note(&h.rows[h.data-1], "is skipped as a title, and the table has no header; "+
-			"if it holds the names, check the separator (-d)")
+		remedy := "check the separator (-d)"
+		if h.medium == sheet {
+			remedy = "give each column one"
+		}
+		h.note(&h.rows[h.data-1], "is skipped as a title, and the table has no header; if it holds the names, "+remedy)
 	}
 	return nil
 }
@@ -231,6 +235,10 @@ func countsRows(rows []sampleRow) bool {
 }
 
 func (h *heading) mismatch(names, row *sampleRow) error {
+	if h.medium == sheet {
+		return h.errorAt(names, "the row is neither a title nor a name for each column; "+
+			"correct it, or skip it with --skip %d", h.lineOf(names))
+	}
 	return h.errorAt(row, "the row has %s, split at %v, but the header has %d; "+
 		"correct one of them, name the separator with -d or the decimal mark with --decimal, "+
 		"or skip a title with --skip %d",
@@ -293,8 +301,9 @@ func (h *heading) checkSkipped() error {
 		} else if rest := h.sample.rows[i:]; row.numbers > 1 && row.count(celltext.Word) == 0 ||
 			isDatedNumbers(&row) && isDatedNumbers(&rest[1]) && rest[1].start < h.rows[h.data].start {
 			next := max(1, slices.IndexFunc(rest, func(r sampleRow) bool { return r.numbers == 0 }))
-			return h.errorAt(&row, "a row of numbers stands above the header, so a second table starts at line %d; %s",
-				h.lineOf(&rest[next]), secondTableRemedy(h.lineOf(&rest[next-1]), h.lineOf(&rest[next])))
+			return h.errorAt(&row, "a row of numbers stands above the header, so a second table starts at %s; %s",
+				h.medium.line(h.lineOf(&rest[next])),
+				h.medium.secondTableRemedy(h.lineOf(&rest[next-1]), h.lineOf(&rest[next])))
 		} else if row.err != nil && !errors.Is(row.err, errBadQuote) {
 			return &table.Error{Line: h.lineOf(&row), Err: row.err}
 		}

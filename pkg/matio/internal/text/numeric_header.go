@@ -30,7 +30,11 @@ func (h *heading) hasNumbersAsNames(first int) (bool, error) {
 			wordsOverNumbers[string(c.text)] = true
 		}
 	}
-	if h.isQuotedOverPlain(row, &below[0]) {
+	compared := 0
+	if h.medium == sheet { // A sheet's cells have types, so the first numbers decide, however many gaps precede them.
+		compared = max(0, slices.IndexFunc(below, func(r sampleRow) bool { return r.numbers > countQuotedNumbers(&r) }))
+	}
+	if h.isQuotedOverPlain(row, &below[compared]) {
 		return true, nil
 	}
 	lead := slices.IndexFunc(row.cells, func(c cell) bool { return c.kind == celltext.Number })

@@ -260,6 +260,8 @@ func (p *parser) badCell(w *piece, text []byte, overflows bool) error {
 	_, withComma := celltext.ReadNumber(text, ',')
 	_, _, complexKind := celltext.ReadComplex(text)
 	switch {
+	case p.medium == sheet && string(text) == celltext.Uncomputed:
+		return errUncomputed
 	case complexKind == celltext.BothParts && !p.complex:
 		return fmt.Errorf("%s is complex, but the first rows are all real; write those as complex too, such as 1+0j",
 			celltext.Quote(text))
@@ -271,6 +273,8 @@ func (p *parser) badCell(w *piece, text []byte, overflows bool) error {
 	case withPoint || withComma:
 		return fmt.Errorf("%s is not a number with the decimal mark %q; spell all numbers alike, or use --decimal %c",
 			celltext.Quote(text), string(rune(p.mark)), otherMark(p.mark))
+	case !p.noHeader && slices.Contains(p.names, string(text)) && p.medium == sheet:
+		return fmt.Errorf("%s repeats the header; delete the row", celltext.Quote(text))
 	case !p.noHeader && slices.Contains(p.names, string(text)):
 		return fmt.Errorf("%s repeats the header; join files without their later headers (tail -n +2)",
 			celltext.Quote(text))

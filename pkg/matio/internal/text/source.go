@@ -48,6 +48,14 @@ type source struct {
 
 // Open reads UTF-8 text, as Decode gives it, as far as the first rows, and detects the layout from them.
 func Open(s *input.Input, opts table.Options) (table.Source, error) {
+	t, err := open(s, opts, plainText)
+	if err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+func open(s *input.Input, opts table.Options, from medium) (*source, error) {
 	switch d := opts.Delimiter; {
 	case d < 0 || d >= utf8.RuneSelf || d == '"' || isLineEnd(byte(d)) ||
 		celltext.IsDigit(byte(d)) || slices.Contains([]rune(".+-eE"), d):
@@ -58,7 +66,10 @@ func Open(s *input.Input, opts table.Options) (table.Source, error) {
 	}
 	in := newLineBuffer(s)
 	var found *layout
-	err := skipPreface(in, &opts)
+	var err error
+	if from == plainText {
+		err = skipPreface(in, &opts)
+	}
 	var storedNotes []diag.Note
 	if err == nil && opts.Transpose {
 		if in, storedNotes, err = transpose(in, &opts); err != nil {
@@ -66,7 +77,7 @@ func Open(s *input.Input, opts table.Options) (table.Source, error) {
 		}
 	}
 	if err == nil {
-		if found, err = detectLayout(in, opts); opts.Transpose {
+		if found, err = detectLayout(in, opts, from); opts.Transpose {
 			err = inTransposed(err)
 		}
 	}
@@ -144,7 +155,11 @@ func (s *source) Notes() (notes []diag.Note) {
 		if first == noNotice {
 			break
 		}
-		s.pending = append(s.pending, fmt.Sprint("line ", s.noticeLines[first], " ", noticeTexts[first]))
+		text := noticeTexts[first]
+		if s.parser.medium == sheet && first <= onlySeparators {
+			text = "is empty and is skipped, as are any like it; mark a row of missing cells with NA"
+		}
+		s.pending = append(s.pending, s.parser.medium.line(s.noticeLines[first])+" "+text)
 		s.noticeLines[first] = -1
 	}
 	notes, s.storedNotes = s.storedNotes, nil
