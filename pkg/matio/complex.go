@@ -11,6 +11,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/embedding"
 	"github.com/tylerkit/tylerkit/internal/base/words"
+	"github.com/tylerkit/tylerkit/pkg/matio/internal/celltext"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/paired"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
@@ -56,20 +57,32 @@ func (l *layout) isComplex() bool {
 	return slices.ContainsFunc(l.features, func(i int) bool { return l.fields[i].Complex })
 }
 
-// checkComplex looks for features that may not be what the user takes them for.
-func (l *layout) checkComplex(opts Options) error {
-	var reals []string
+func (l *layout) realFeatures() (names []string) {
 	for _, i := range l.features {
 		if !l.fields[i].Complex {
-			reals = append(reals, l.names[i])
+			names = append(names, l.names[i])
 		}
 	}
-	switch {
+	return names
+}
+
+// mixedNotes points out the real features among complex ones.
+func (l *layout) mixedNotes() []diag.Note {
+	if !l.isComplex() || l.realFeatures() == nil {
+		return nil
+	}
+	return []diag.Note{{Kind: diag.ColumnRole, Text: fmt.Sprintf(
+		"among complex features there are only real numbers in %s, so the imaginary part is taken as 0; "+
+			"carry such a column with --keep if it is no feature", words.List(l.realFeatures()))}}
+}
+
+// checkComplex looks for features that may not be what the user takes them for.
+func (l *layout) checkComplex(opts Options) error {
+	switch reals := l.realFeatures(); {
 	case reals == nil:
-	case l.isComplex() && len(opts.Fields) == 0:
-		l.notes = append(l.notes, diag.Note{Kind: diag.ColumnRole, Text: fmt.Sprintf(
-			"among complex features, %s has only real numbers, and gets the imaginary part 0; "+
-				"carry it with --keep if it is no feature", words.List(reals))})
+	case l.isComplex() && opts.Complex && embedding.FeatureNames(reals) != nil:
+		return fmt.Errorf("%s and %s are a pair of parts, but other columns have complex cells; "+
+			"write all features in one of the two ways", reals[0], reals[1])
 	case l.isComplex():
 	case opts.Complex:
 		return errors.New("--complex needs pairs of columns NAME_re and NAME_im among the features, and there are none; " +
@@ -91,6 +104,32 @@ func splitParts(columns []Column) (split []Column) {
 		split = append(split, column)
 	}
 	return split
+}
+
+// complexCodes returns the values of --na-values that are complex numbers. The sources
+// apply the real ones to each part, which for 0 would also take 1+0j and 2j.
+func complexCodes(naValues []string) (codes []complex128, err error) {
+	for _, value := range naValues {
+		if re, im, kind := celltext.ReadComplex([]byte(value)); kind != celltext.NotComplex {
+			codes = append(codes, complex(re, im))
+		} else if x, ok := celltext.ParseFloat([]byte(value), false); ok && x == 0 {
+			return nil, errors.New("--na-values 0 would count every complex number with a part of 0 as missing; " +
+				"give --na-values 0+0j")
+		}
+	}
+	return codes, nil
+}
+
+// markCodes makes the complex cells that have one of these values missing, and reports whether there were any.
+func markCodes(x *mat.Dense, codes []complex128) (found bool) {
+	for i := 0; len(codes) > 0 && i < x.RawMatrix().Rows; i++ {
+		for parts := range slices.Chunk(x.RawRowView(i), 2) {
+			if slices.Contains(codes, complex(parts[0], parts[1])) {
+				parts[0], found = math.NaN(), true
+			}
+		}
+	}
+	return found
 }
 
 // joinGaps makes both parts of a complex number missing if one is.

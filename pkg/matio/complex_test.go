@@ -49,9 +49,28 @@ func TestComplexNumbersAsProgramsWriteThem(t *testing.T) {
 }
 
 func TestNamesThatEndInIStayText(t *testing.T) {
-	schema, _, _, err := readComplex("seat,x\n3i,1\n12j,2\n", matio.Options{})
-	if err != nil || !slices.Equal(schema.Features(), []string{"x"}) {
-		t.Errorf("%+v, %v", schema, err)
+	for _, text := range []string{
+		"seat,x\n3i,1\n12j,2\n", "bin,x\n1-2h,1\n1-2i,2\n1-2k,3\n", "bin,seat,x\n1-2i,12j,1\n1-2k,3i,2\nyard,4j,3\n",
+	} {
+		schema, _, notes, err := readComplex(text, matio.Options{})
+		if err != nil || !slices.Equal(schema.Features(), []string{"x"}) || notes != "" {
+			t.Errorf("%q: %+v, %q, %v", text, schema, notes, err)
+		}
+	}
+}
+
+func TestCodesForMissingComplexCells(t *testing.T) {
+	for code, wantRows := range map[string]int{"0+0j": 3, "(-9-9i)": 3, "-9": 2} {
+		for _, text := range []string{"a\n0j\n1+0j\n-9.0-9.0j\n2-9j\n", "a_re,a_im\n0,0\n1,0\n-9,-9\n2,-9\n"} {
+			_, rows, _, err := readComplex(text, matio.Options{Complex: true, NAValues: []string{code}, Missing: matio.MissingDrop})
+			if err != nil || rows.Len() != wantRows {
+				t.Errorf("%s in %q: %+v, %v", code, text, rows, err)
+			}
+		}
+	}
+	_, _, _, err := readComplex("a\n1+0j\n", matio.Options{NAValues: []string{"0"}, Missing: matio.MissingDrop})
+	if err == nil || !strings.Contains(err.Error(), "--na-values 0+0j") {
+		t.Errorf("the code 0 gave %v", err)
 	}
 }
 
@@ -59,7 +78,7 @@ func TestComplexColumnsTakeEveryRole(t *testing.T) {
 	for _, text := range []string{"a,b,c\n1+2j,3-4j,5\nnan+1j,1+1j,6\n", "a_re,a_im,b_re,b_im,c\n1,2,3,-4,5\n,1,1,1,6\n"} {
 		_, rows, notes, err := readComplex(text, matio.Options{Complex: true, Keep: []string{"b"}, Missing: matio.MissingFill})
 		if err != nil || !mat.Equal(rows.Features, mat.NewDense(2, 4, []float64{1, 2, 5, 0, 1, 2, 6, 0})) ||
-			rows.Carried[0].Text(0) != "3-4j" || !strings.Contains(notes, "c has only real") || !strings.Contains(notes, "filled 1 missing cell ") {
+			rows.Carried[0].Text(0) != "3-4j" || !strings.Contains(notes, "only real numbers in c,") || !strings.Contains(notes, "filled 1 missing cell ") {
 			t.Errorf("%q: %+v, %q, %v", text, rows, notes, err)
 		}
 		schema, rows, _, err := readComplex(text, matio.Options{Complex: true, Fields: []string{"b,a"}, Missing: matio.MissingKeep})
@@ -78,6 +97,8 @@ func TestBadComplexInputIsNamed(t *testing.T) {
 		{"a,b\n1+2j,1+1j\n1+1j,1+2k\n", "line 3, column b: \"1+2k\" is not a number", false},
 		{"a,b\n1+2j,NA\n1+2j,1+2j\n", "line 2, column b: the value is missing", false},
 		{"a\n" + strings.Repeat("1\n", 5000) + "1+2j\n", "the first rows are all real", false},
+		{"a\n1\n1j\n-1\n", "write both parts", false},
+		{"a_re,a_im,b\n1,2,3+4j\n", "in one of the two ways", true},
 		{"a,b\n1,2\n", "--complex needs pairs", true},
 		{"a_re,a_im,b_re\n1,2,3\n", "column b_re is one part", true},
 		{"1.5,2,3\n", "one is left over", true},

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
-	"github.com/tylerkit/tylerkit/internal/base/embedding"
 	"github.com/tylerkit/tylerkit/internal/base/formats"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/input"
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
@@ -36,6 +35,8 @@ type Reader struct {
 	rows         int
 	pending      []diag.Note
 	err          error
+
+	complexCodes []complex128 // the values that stand for a missing complex cell
 }
 
 // NewReader reads as far as the schema. The layout of text is detected from its
@@ -114,9 +115,10 @@ func (r *Reader) Read() (*Batch, error) {
 		r.started = true
 		r.groups.start(r.schema)
 		r.missing.start(r.layout.fields, r.plan)
-		r.roles.start(r.layout, r.featureNames(), r.plan.Carried)
+		r.roles.start(r.layout, r.realNames(), r.plan.Carried)
 		r.text.start(r.layout, r.plan)
 		r.numbers.start(r.layout, r.plan, r.isBinary())
+		r.startComplex()
 	}
 	for r.err == nil {
 		batch, err := r.nextPiece()
@@ -134,15 +136,29 @@ func (r *Reader) Read() (*Batch, error) {
 	return nil, r.err
 }
 
-func (r *Reader) featureNames() []string {
-	names := make([]string, len(r.plan.Features))
+// realNames names the values of a row that are real features, and has "" for the others.
+func (r *Reader) realNames() []string {
+	names := make([]string, r.plan.Values())
 	for j, field := range r.plan.Features {
-		names[j] = r.plan.Names[field]
-	}
-	if r.plan.Complex {
-		return embedding.PairNames(names)
+		if !r.layout.fields[field].Complex {
+			names[j*r.missing.parts] = r.plan.Names[field]
+		}
 	}
 	return names
+}
+
+// startComplex waits for the first read, since Select can leave all complex features out.
+func (r *Reader) startComplex() {
+	if !r.plan.Complex {
+		return
+	}
+	if !r.plan.Selected && !r.layout.fieldsGiven {
+		r.pending = append(r.pending, r.layout.mixedNotes()...)
+	}
+	var err error
+	if r.complexCodes, err = complexCodes(r.text.missing.Words); err != nil {
+		r.err = r.named(err)
+	}
 }
 
 // nextPiece returns the next rows of one group, or nil if all of them were dropped.
@@ -176,7 +192,7 @@ func (r *Reader) readSource() error {
 	if err != nil {
 		return err
 	}
-	if gaps && r.plan.Complex {
+	if gaps = markCodes(rows.Features, r.complexCodes) || gaps; gaps && r.plan.Complex {
 		joinGaps(rows.Features)
 	}
 	r.rest = &Batch{Features: rows.Features, origin: origin{r.name, r.isBinary(), r.transposed, rows.Lines}}

@@ -28,10 +28,12 @@ type layout struct {
 	byName   []int    // fields of numbers that are carried only because they are named like a time or an index
 	notes    []diag.Note
 	form     ComplexForm // of complex features, if there are any
+
+	fieldsGiven bool // the user listed the features
 }
 
 func newLayout(fields []table.Field, noHeader bool, opts Options) (*layout, error) {
-	l := &layout{fields: fields, noHeader: noHeader}
+	l := &layout{fields: fields, noHeader: noHeader, fieldsGiven: len(opts.Fields) > 0}
 	l.nameFields()
 	for i, name := range l.names {
 		role := Feature

@@ -73,7 +73,7 @@ func (c *course) mayBeLabel() bool {
 
 func (c *course) isOpen() bool { return c.isSorted() || c.form != noDate || c.mayBeLabel() }
 
-// NewRoles returns the check for a table.
+// NewRoles returns the check for a table. It passes over the features that have no name.
 func NewRoles(t Table) *Roles {
 	return &Roles{names: t.Features, carried: carriedByName{columns: t.Carried}}
 }
@@ -98,7 +98,7 @@ func (r *Roles) Watch(b Batch) {
 	}
 	if r.rows == 0 && len(r.names) > 1 {
 		for j, name := range r.names {
-			if name != "alarm" { // score adds that column of 0 and 1 itself.
+			if name != "" && name != "alarm" { // score adds that column of 0 and 1 itself.
 				follow(candidate{feature: j})
 			}
 		}

@@ -1,6 +1,7 @@
 package text
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -9,29 +10,50 @@ import (
 	"github.com/tylerkit/tylerkit/pkg/matio/internal/table"
 )
 
-// markComplex counts the sample's complex cells as numbers. A cell such as 2j
-// counts only if some other has both parts, since it may be a name.
+// markComplex counts the sample's complex cells as numbers, if the table is complex.
 func (t *sample) markComplex() {
-	kindOf := func(c cell) (kind celltext.ComplexKind) {
-		if c.kind == celltext.Word {
-			_, _, kind = celltext.ReadComplex(c.text)
-		}
-		return kind
-	}
-	if !slices.ContainsFunc(t.rows, func(row sampleRow) bool {
-		return slices.ContainsFunc(row.cells, func(c cell) bool { return kindOf(c) == celltext.BothParts })
-	}) {
+	if !t.hasComplexColumn() {
 		return
 	}
 	for i := range t.rows {
 		row := &t.rows[i]
 		for j, c := range row.cells {
-			if kindOf(c) != celltext.NotComplex {
+			if c.complexKind() != celltext.NotComplex {
 				row.cells[j].kind, row.cells[j].complex = celltext.Number, true
 				row.numbers++
 			}
 		}
 	}
+}
+
+// hasComplexColumn reports whether some column has more cells such as 1+2j than other words.
+// A cell such as 2j proves nothing, since it may be a name, and nor does a stray 1-2i among codes.
+func (t *sample) hasComplexColumn() bool {
+	hasBothParts := func(c cell) bool { return c.complexKind() == celltext.BothParts }
+	firstData := slices.IndexFunc(t.rows, func(row sampleRow) bool { // The words before it are titles and names.
+		return row.numbers > 0 || slices.ContainsFunc(row.cells, hasBothParts)
+	})
+	if firstData < 0 {
+		return false
+	}
+	lead := map[int]int{} // by column
+	for _, row := range t.rows[firstData:] {
+		for j, c := range row.cells {
+			if kind := c.complexKind(); kind == celltext.BothParts {
+				lead[j]++
+			} else if kind == celltext.NotComplex && c.kind == celltext.Word {
+				lead[j]--
+			}
+		}
+	}
+	return slices.ContainsFunc(slices.Collect(maps.Values(lead)), func(n int) bool { return n > 0 })
+}
+
+func (c cell) complexKind() (kind celltext.ComplexKind) {
+	if c.kind == celltext.Word {
+		_, _, kind = celltext.ReadComplex(c.text)
+	}
+	return kind
 }
 
 func hasComplexCell(rows []sampleRow, j int) bool {

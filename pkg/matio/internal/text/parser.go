@@ -265,6 +265,8 @@ func (p *parser) badCell(w *piece, text []byte, overflows bool) error {
 	case complexKind == celltext.BothParts && !p.complex:
 		return fmt.Errorf("%s is complex, but the first rows are all real; write those as complex too, such as 1+0j",
 			celltext.Quote(text))
+	case complexKind == celltext.Imaginary && !p.complex:
+		return fmt.Errorf("%w; if it is imaginary, write both parts, as in 0+1j", celltext.NotANumber(text))
 	case overflows || celltext.IsInfinity(text) || complexKind != celltext.NotComplex && p.complex:
 		return fmt.Errorf("%s is not a finite number; "+
 			"correct the cell, or count it as missing with --na-values and --na", celltext.Quote(text))
