@@ -136,6 +136,42 @@ func TestComplexThresholdsGiveTheirRate(t *testing.T) {
 	}
 }
 
+func TestSteeringFindsTheModelsNamesWhenTheInputHasNone(t *testing.T) {
+	s := newShell(t)
+	s.run(hermitian + `; simulate --shape shape.csv -n 20 -o x.csv; tyler x.csv --save m --no-matrix; echo 1,0,0,1,-1,0 > pairs.csv`)
+	want := s.run(`score --model m --steering t.csv x.csv`)
+	for _, flags := range []string{"t.csv", "pairs.csv --complex"} {
+		if s.run(`sed 1d x.csv | score --model m --steering `+flags) != want {
+			t.Errorf("--steering %s gives other scores", flags)
+		}
+	}
+}
+
+func TestMessagesKnowAComplexFeatureByItsOwnName(t *testing.T) {
+	s := newShell(t)
+	s.run(`simulate --complex -p 3 -n 300 -o x.csv`)
+	for _, c := range []struct{ cell, command, want string }{
+		{`""`, "tyler --na partial", "no value of z in"},
+		{`""`, "tyler --na partial --window 100 --every 200", "as for z at 100"},
+		{`"0+0j"`, "tyler", "in z, the value is 0"},
+		{`"0+0j"`, "tyler --rho 0", "feature 4 is zero"},
+		{`NR`, "tyler", "--keep z or"},
+		{`1000 * sin(NR * NR) "+0j"`, "tyler", "z varies over 100 times"},
+		// Neither a part that is 0 or tiny, nor parts of ±1, are a fault.
+		{`sin(NR * NR) "+0j"`, "tyler", ""},
+		{`sin(NR * NR) "+" NR % 7 "e-9j"`, "tyler", ""},
+		{`(NR % 2 ? 1 : -1) (NR % 3 ? "+1j" : "-1j")`, "tyler", ""},
+	} {
+		got := s.run(`awk '{ print $0 "," (NR == 1 ? "z" : ` + c.cell + `) }' x.csv | ` + c.command + ` 2>&1 > /dev/null || true`)
+		if !strings.Contains(got, c.want) || c.want == "" && got != "" {
+			t.Errorf("%s with z = %s: got %q, want %q", c.command, c.cell, got, c.want)
+		}
+	}
+	if got := s.run(`simulate --complex -p 2 --anomalies 0.2 | score --append | roc 2>&1 > /dev/null`); got != "" {
+		t.Errorf("roc minds the features beside the scores: %s", got)
+	}
+}
+
 func TestWhatHasNoComplexMeaningIsRefused(t *testing.T) {
 	s := newShell(t)
 	s.run(hermitian + `; simulate --shape shape.csv -n 200 > x.csv; simulate -p 3 > real.csv
@@ -148,6 +184,10 @@ func TestWhatHasNoComplexMeaningIsRefused(t *testing.T) {
 	} {
 		s.fails(2, line+" x.csv", phrase)
 	}
+	s.fails(2, `printf 'score,label\n1+1j,0\n2+1j,1\n' | roc`, "no order")
+	s.fails(2, `printf 'a,label\n1+1j,0\n2+1j,1\n' | roc`, "no order")
+	s.fails(1, "echo 1,0,0,1,1,0 > six.csv; score --steering six.csv x.csv", "6 numbers", "3 features", "--complex")
+	s.fails(1, "sed s/0.3+0.6j// shape.csv | mse --na partial --truth shape.csv", "line 3, column x1: the entry is empty")
 	s.fails(1, "score --model real.model x.csv", "the input is complex")
 	s.fails(1, "score --model complex.model real.csv", "the model is complex")
 	s.fails(1, "tyler --weights t.csv real.csv", "t.csv is complex")

@@ -34,6 +34,9 @@ func newAlarmReport(c *cli.Context, in *dataset.Input, r *roc) (report, error) {
 	if !found {
 		return nil, errors.New("the input has no column named alarm; add one with score --alpha")
 	}
+	if in.Schema().Complex != matio.NotComplex {
+		return nil, diag.Usagef("the alarms or scores are complex numbers; add real ones with score --alpha")
+	}
 	in.Ignore = diag.ColumnRole // Alarms look like labels, but nothing is fitted to them.
 	r.labels.Optional = true
 	out := &alarmReport{output: newOutput[eval.Detection](c, in), labels: &r.labels, alarms: alarms}

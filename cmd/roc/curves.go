@@ -20,6 +20,9 @@ func newCurveReport(c *cli.Context, in *dataset.Input, r *roc) (report, error) {
 	if err := r.selectScore(in); err != nil {
 		return nil, err
 	}
+	if in.Schema().Complex != matio.NotComplex {
+		return nil, diag.Usagef("the scores are complex numbers, which have no order; pipe the rows through score first")
+	}
 	out := &curveReport{output: newOutput[eval.Trial](c, in), labels: &r.labels, auc: r.auc, pr: r.pr, level: r.level}
 	switch {
 	case out.trials.Repeated:

@@ -9,6 +9,7 @@ import (
 	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/cli"
 	"github.com/tylerkit/tylerkit/internal/dataset"
+	"github.com/tylerkit/tylerkit/internal/tabular"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -100,7 +101,7 @@ func (r *roc) selectScore(in *dataset.Input) error {
 	if r.score != "" {
 		return in.Select([]string{r.score})
 	}
-	if in.Select([]string{"score"}) != nil && len(in.Schema().Features()) != 1 {
+	if in.Select([]string{"score"}) != nil && len(tabular.FeatureNames(in.Schema())) != 1 {
 		return errors.New("the input has no column named score; pipe it through score first, or name the column with --score")
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tylerkit/tylerkit/internal/tabular"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -24,7 +25,7 @@ func (in *Input) SelectAlarms() (column AlarmColumn, found bool) {
 	if in.Schema().FindCarried("alarm") < 0 {
 		features = append(features, "alarm")
 	}
-	if slices.Contains(in.Schema().Features(), "score") {
+	if slices.Contains(tabular.FeatureNames(in.Schema()), "score") {
 		features = append(features, "score")
 	}
 	err := in.Select(features)

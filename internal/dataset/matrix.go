@@ -29,14 +29,16 @@ type Matrix struct {
 	Complex bool
 }
 
-// For returns the matrix as one of the kind of features that schema has.
+const addComplex = "if the input's columns are real and imaginary parts, add --complex"
+
+// For returns the matrix in the form that suits the features of schema: a real one is embedded for complex rows.
 func (m *Matrix) For(schema matio.Schema) (*Matrix, error) {
 	switch complexRows := schema.Complex != matio.NotComplex; {
 	case complexRows && !m.Complex:
 		square := embedding.Square(embedding.FromReal(m.SymDense))
 		return &Matrix{mat.NewSymDense(2*len(m.Names), square.RawMatrix().Data), embedding.PairNames(m.Names), m.Named, true}, nil
 	case !complexRows && m.Complex:
-		return nil, errors.New("the matrix is complex, and the input is not; if its columns are real and imaginary parts, add --complex")
+		return nil, errors.New("the matrix is complex, and the input is not; " + addComplex)
 	}
 	return m, nil
 }
@@ -195,8 +197,9 @@ func Symmetric(rows *matio.Batch, names []string, isComplex bool) (*mat.SymDense
 	return mat.NewSymDense(p, a.RawMatrix().Data[:p*p]), nil
 }
 
-// ReadRowsFor reads a small table of rows, such as a vector, with a value for each
-// feature of schema. Columns are matched as those of a matrix are.
+// ReadRowsFor reads a small table of rows, such as a vector, with a value for each feature
+// of schema. Columns are matched by name if they have all the features' names, and
+// otherwise as those of a matrix are.
 func (f *Files) ReadRowsFor(file string, schema matio.Schema) (*mat.Dense, error) {
 	in, err := f.OpenTable(file, matio.Options{})
 	if err != nil {
@@ -204,18 +207,17 @@ func (f *Files) ReadRowsFor(file string, schema matio.Schema) (*mat.Dense, error
 	}
 	defer in.Close()
 	in.silent = true
-	own, features := in.Schema(), schema.Features()
-	names, complexRows := own.Features(), schema.Complex != matio.NotComplex
-	// Real values serve complex rows too. Without names, their number tells which they are.
-	hasParts := own.Complex != matio.NotComplex || complexRows &&
-		(slices.Contains(names, features[0]) && !own.NoHeader || own.NoHeader && len(names) == len(features))
+	own, complexRows := in.Schema(), schema.Complex != matio.NotComplex
+	hasParts := own.Complex != matio.NotComplex || complexRows && f.holdsPairs(own, schema)
 	if hasParts && !complexRows {
-		return nil, fmt.Errorf("%s is complex, and the input is not; if its columns are real and imaginary parts, add --complex", file)
+		return nil, fmt.Errorf("%s is complex, and the input is not; %s", file, addComplex)
 	}
-	if complexRows && !hasParts {
-		features = embedding.FeatureNames(features)
+	names, features := own.Features(), tabular.FeatureNames(schema) // Real values serve complex rows too.
+	if hasParts {
+		features = schema.Features()
 	}
-	if !byPosition(names, !own.NoHeader, schema) {
+	lacksName := slices.ContainsFunc(features, func(name string) bool { return !slices.Contains(names, name) })
+	if !own.NoHeader && !lacksName || !byPosition(names, !own.NoHeader, schema) {
 		if err := in.Select(features); err != nil {
 			return nil, fmt.Errorf("%w; give a row with a value under each feature's name", err)
 		}
@@ -224,18 +226,32 @@ func (f *Files) ReadRowsFor(file string, schema matio.Schema) (*mat.Dense, error
 	if err != nil {
 		return nil, err
 	}
-	x, parts := rows.Features, partsOf(hasParts)
-	if x != nil && x.RawMatrix().Cols == parts && rows.Len()*parts == len(features) { // A bare vector is often saved as a column.
-		x = mat.NewDense(1, len(features), mat.DenseCopyOf(x).RawMatrix().Data)
+	x, parts, found := rows.Features, partsOf(hasParts), len(names)
+	if x != nil && x.RawMatrix().Cols == parts && len(features) > parts { // A bare vector is often saved as a column.
+		found = rows.Len() * parts
+		x = mat.NewDense(1, found, mat.DenseCopyOf(x).RawMatrix().Data)
 	}
 	if x == nil || x.RawMatrix().Cols != len(features) {
-		return nil, fmt.Errorf("%s has %s, and the input %s; give a value for each",
-			file, words.Count(len(names)/parts, "numeric column"), words.Count(len(features)/parts, "feature"))
+		remedy := "give a value for each"
+		if complexRows && !hasParts {
+			remedy += ", and write both parts of an imaginary one, as in 0+1j; pairs of columns need --complex"
+		}
+		return nil, fmt.Errorf("%s has %s in a vector, and the input %s; %s",
+			file, words.Count(found/parts, "number"), words.Count(len(features)/parts, "feature"), remedy)
 	}
 	if complexRows && !hasParts {
 		x = embedding.FromReal(x)
 	}
 	return x, nil
+}
+
+// holdsPairs reports whether the real columns of a file are the parts of the complex features of schema.
+// Without names that takes --complex, since twice as many numbers could as well be the wrong file.
+func (f *Files) holdsPairs(own, schema matio.Schema) bool {
+	if own.NoHeader {
+		return f.Options.Complex && len(own.Features()) == len(schema.Features())
+	}
+	return embedding.FeatureNames(own.Features()) != nil || slices.Contains(own.Features(), schema.Features()[0])
 }
 
 // NewKeyedTable starts an output of matrices or vectors of the features of schema,

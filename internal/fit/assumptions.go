@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/embedding"
 	"github.com/tylerkit/tylerkit/internal/eval"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
@@ -20,6 +21,8 @@ const fewestSampled, mostSampled = 8, 64
 type UnitsCheck struct {
 	// Centered and Scaled each switch one of the two tests off.
 	Centered, Scaled bool
+	// Complex says that each two columns are the parts of one feature.
+	Complex bool
 	// Remedy, if set, is advised instead of the fit flags.
 	Remedy string
 }
@@ -27,7 +30,7 @@ type UnitsCheck struct {
 // UnitsCheck returns the check of what the user has made no choice about, so
 // "--center none" silences it too.
 func (s Spec) UnitsCheck() UnitsCheck {
-	check := UnitsCheck{Centered: s.Centering != "", Scaled: s.Scaling != ""}
+	check := UnitsCheck{Centered: s.Centering != "", Scaled: s.Scaling != "", Complex: s.Complex}
 	if s.Complex {
 		check.Remedy = "complex rows take --center mean and --scale rms"
 	} else if s.HalfLife > 0 && s.Scales() {
@@ -57,7 +60,10 @@ func (u UnitsCheck) Notes(names []string, x *mat.Dense) []diag.Note {
 	repeatObserved(sample)
 	small, large, ratio := 0, 0, 1.0
 	if !u.Scaled {
-		small, large, ratio = scaleSpread(sample)
+		small, large, ratio = scaleSpread(sample, u.Complex)
+	}
+	if u.Complex {
+		names = embedding.FeatureNames(names)
 	}
 	switch offCenter := !u.Centered && isOffCenter(sample); {
 	case offCenter && ratio > 100:
@@ -111,9 +117,9 @@ func seriallyCorrelated(x *mat.Dense, opts shrink.Options) bool {
 	return mean > max(0.5, 5*standardError)
 }
 
-// scaleSpread returns the columns that vary least and most, constant ones aside.
+// scaleSpread returns the features that vary least and most, constant ones aside.
 // It measures them on centred unit rows, where no outlier counts for much.
-func scaleSpread(rows *mat.Dense) (small, large int, ratio float64) {
+func scaleSpread(rows *mat.Dense, isComplex bool) (small, large int, ratio float64) {
 	x := mat.DenseCopyOf(rows)
 	opts, err := shrink.Standardize(x, shrink.CenterMedian, shrink.ScaleNone, shrink.Options{})
 	if err != nil {
@@ -128,6 +134,12 @@ func scaleSpread(rows *mat.Dense) (small, large int, ratio float64) {
 		for j, s := range x.RawRowView(i) {
 			spread[j] += math.Abs(s)
 		}
+	}
+	if isComplex {
+		for j := range len(spread) / 2 {
+			spread[j] = math.Hypot(spread[2*j], spread[2*j+1])
+		}
+		spread = spread[:len(spread)/2]
 	}
 	large = floats.MaxIdx(spread)
 	small = large

@@ -10,6 +10,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/words"
+	"github.com/tylerkit/tylerkit/internal/tabular"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 	"github.com/tylerkit/tylerkit/pkg/shrink"
 )
@@ -93,7 +94,7 @@ func (f *Fitter) findGaps(spec Spec, rows *Rows) (g gaps, err error) {
 		return g, err
 	}
 	var empty, sparse []string
-	for j, name := range f.Schema.Features() {
+	for j, name := range tabular.NamesByPart(f.Schema) {
 		if counts[j] == 0 {
 			empty = append(empty, name)
 		} else if counts[j] < FewestValues(rows.N-g.emptyRows) {
@@ -102,10 +103,10 @@ func (f *Fitter) findGaps(spec Spec, rows *Rows) (g gaps, err error) {
 	}
 	if sparse != nil {
 		g.notes = note("there are so few values of %s that its variance and correlations are little more than guesses; "+
-			"leave such columns out with --fields", words.List(sparse))
+			"leave such columns out with --fields", words.List(slices.Compact(sparse)))
 	}
 	if g.found = slices.Min(counts) < rows.N-g.emptyRows; empty != nil {
-		err = NoValuesError(empty)
+		err = NoValuesError(slices.Compact(empty))
 	}
 	return g, err
 }

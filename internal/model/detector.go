@@ -155,8 +155,12 @@ func (d *Detector) assign(batch *matio.Batch) (present []*stream, models []*Mode
 func (d *Detector) judge(s *stream, rows *matio.Batch) (verdict, error) {
 	m, x := s.model, tabular.SelectColumns(rows.Features, d.places)
 	v, err := m.judge(&s.state, x, d.scorer.Explain)
-	if !s.started && m.Series == nil && m.Reference == nil && m.Estimator == "" {
-		check := fit.UnitsCheck{Scaled: true, Remedy: "a plain matrix has no centre, so detrend first, or use a model from tyler --standardize --save"}
+	if isPlain := m.Series == nil && m.Reference == nil && m.Estimator == ""; isPlain && !s.started {
+		flag := "--standardize"
+		if m.Complex {
+			flag = "--center mean"
+		}
+		check := fit.UnitsCheck{Scaled: true, Remedy: "a plain matrix has no centre, so detrend first, or use a model from tyler " + flag + " --save"}
 		v.notes = append(v.notes, check.Notes(m.Features, x)...)
 	}
 	s.started = true

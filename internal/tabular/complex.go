@@ -17,6 +17,18 @@ func FeatureNames(schema matio.Schema) []string {
 	return embedding.FeatureNames(schema.Features())
 }
 
+// NamesByPart returns, for each column of a batch's features, the name that the user knows it by.
+// So a complex feature is named twice on end, which slices.Compact undoes in a list.
+func NamesByPart(schema matio.Schema) (names []string) {
+	if schema.Complex == matio.NotComplex {
+		return schema.Features()
+	}
+	for _, name := range FeatureNames(schema) {
+		names = append(names, name, name)
+	}
+	return names
+}
+
 // MagnitudeSchema returns the schema of the batches that Magnitudes makes of a complex table's.
 func MagnitudeSchema(schema matio.Schema) matio.Schema {
 	magnitudes, names := matio.Schema{NoHeader: schema.NoHeader}, FeatureNames(schema)

@@ -14,7 +14,7 @@ func TimeColumn(schema matio.Schema, first *matio.Batch) int {
 
 // DoubtTable returns a schema in the form that the checks of package doubt take.
 func DoubtTable(schema matio.Schema) doubt.Table {
-	table := doubt.Table{Features: schema.Features()}
+	table := doubt.Table{Features: NamesByPart(schema), Complex: schema.Complex != matio.NotComplex}
 	for _, column := range schema.Carried() {
 		table.Carried = append(table.Carried, doubt.Column{Name: column.Name, Group: column.Role == matio.Group})
 	}

@@ -13,8 +13,8 @@ import (
 const encodingVersion = 1
 
 var (
-	errEncoding = errors.New("the stored state is damaged, or from a newer version")
-	errPartial  = errors.New("a fit of complex rows, or with missing cells, has no binary form")
+	errEncoding     = errors.New("the stored state is damaged, or from a newer version")
+	errNoBinaryForm = errors.New("a fit of complex rows, or with missing cells, has no binary form")
 )
 
 // A codec writes or reads fields, so that encoding and decoding share one list of them.
@@ -122,7 +122,7 @@ func (r *Rounds) code(c *codec) {
 // Later versions of this package read it. It fails with Options.Partial or Complex.
 func (r *Rounds) MarshalBinary() ([]byte, error) {
 	if r.solver.opts.Partial || r.field != realRows {
-		return nil, errPartial
+		return nil, errNoBinaryForm
 	}
 	var c codec
 	r.code(&c)
@@ -158,7 +158,7 @@ func (s *Sum) code(c *codec, packed *[]float64) {
 // It fails with Options.Partial or Complex.
 func (s *Sum) MarshalBinary() ([]byte, error) {
 	if s.rounds.solver.opts.Partial || s.rounds.field != realRows {
-		return nil, errPartial
+		return nil, errNoBinaryForm
 	}
 	var c codec
 	packed := make([]float64, len(s.rounds.solver.point))

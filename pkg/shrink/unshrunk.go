@@ -75,7 +75,7 @@ func weightedRoot(s *denseScatter, ridge float64) (root, error) {
 	for j := range p {
 		column := columns.Data[j*n:][:j+1]
 		if !(math.Abs(column[j]) > 1e-12*floats.Norm(column, 2)) {
-			return root{}, fmt.Errorf("feature %d is zero, or a linear combination of those before it", j+1)
+			return root{}, fmt.Errorf("feature %d is zero, or a linear combination of those before it", j/s.rows.field.rowsEach()+1)
 		}
 		for k, x := range column {
 			*l.At(j, k) = x * math.Copysign(1, columns.Data[k*n+k])

@@ -126,7 +126,7 @@ func (c *Codes) Notes(final bool) []diag.Note {
 	}
 	return []diag.Note{{Text: fmt.Sprintf("%s, far from the other values, is in %s of %s; "+
 		"if it stands for a missing value, add --na-values=%s with --na drop or --na ffill",
-		words.Or(spellings), count, words.List(columns), strings.Join(spellings, ","))}}
+		words.Or(spellings), count, words.List(slices.Compact(columns)), strings.Join(spellings, ","))}}
 }
 
 // spell writes x exactly, and as a user would.

@@ -26,6 +26,8 @@ type Check interface {
 type Table struct {
 	Features []string
 	Carried  []Column
+	// Complex says that each two features are the parts of one, whose name they both have.
+	Complex bool
 	// Binary says that the cells need no parsing, so that a look at each would slow the command.
 	Binary bool
 }

@@ -1,6 +1,7 @@
 package doubt
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -76,6 +77,9 @@ func (s *Stale) Watch(b Batch) {
 			for j := range moves {
 				moves[j] -= before[j]
 			}
+		}
+		for j := 0; s.table.Complex && j < p; j += 2 { // The real part stands for both, unless it is 0.
+			moves[j], moves[j+1] = cmp.Or(moves[j], moves[j+1]), math.NaN()
 		}
 		// A row in which nothing moves is a holiday, and is no column's fault.
 		if s.prices && p == 1 || slices.ContainsFunc(moves, func(x float64) bool { return math.Abs(x) > 0 }) {

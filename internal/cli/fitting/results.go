@@ -35,6 +35,7 @@ type Results struct {
 	rolling  series.Rolling
 	target   []float64 // the b of --weights
 	features []string
+	labels   []string // of the features, for notes
 	complex  bool
 	table    *dataset.Table
 	models   *dataset.ModelFile
@@ -121,6 +122,7 @@ func (r *Results) span(spec fit.Spec) int {
 // start opens the outputs before the fit, so that a mistake in one costs no waiting.
 func (r *Results) start(c *cli.Context, schema matio.Schema) (err error) {
 	r.features, r.complex = schema.Features(), schema.Complex != matio.NotComplex
+	r.labels = tabular.NamesByPart(schema)
 	if r.models, err = c.Files.CreateModelFile(r.Save, tabular.GroupColumns(schema)); err != nil || r.NoMatrix {
 		return err
 	}

@@ -83,10 +83,10 @@ func (r *Results) fitWindows(job *Job) error {
 func (r *Results) fitWindow(job *Job, window series.Window, key []matio.Vector) (write func() error, err error) {
 	p := len(r.features)
 	fitter, spec, target := job.Fitter, job.Spec, r.target
-	present, absent := splitByValues(window.Features, r.features, spec.Partial)
+	present, absent := splitByValues(window.Features, r.labels, spec.Partial)
 	if absent != nil && present != nil {
 		window.Features = tabular.SelectColumns(window.Features, present)
-		fitter.Schema = matio.Schema{Columns: tabular.Columns(matio.Feature, pick(r.features, present)...)}
+		fitter.Schema = matio.Schema{Columns: tabular.Columns(matio.Feature, pick(r.features, present)...), Complex: fitter.Schema.Complex}
 		if target != nil {
 			target = pick(target, present)
 		}
@@ -139,7 +139,7 @@ func splitByValues(x *mat.Dense, names []string, partial bool) (present []int, a
 			present = append(present, j)
 		}
 	}
-	return present, absent
+	return present, slices.Compact(absent)
 }
 
 func pick[T any](values []T, places []int) (picked []T) {
