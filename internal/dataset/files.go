@@ -7,12 +7,14 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"sync/atomic"
 
 	"golang.org/x/term"
 
 	"github.com/tylerkit/tylerkit/internal/base/atomicfile"
 	"github.com/tylerkit/tylerkit/internal/base/diag"
+	"github.com/tylerkit/tylerkit/internal/base/formats"
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
@@ -83,6 +85,11 @@ func (f *Files) OpenFile(name string) (*os.File, error) {
 		return nil, fmt.Errorf("cannot read %s: %w; check the name", name, errors.Unwrap(err))
 	}
 	if info, err := file.Stat(); err == nil && info.IsDir() {
+		// Spark and pandas write a table as a folder of parts, and one of them would be only some of the rows.
+		if format, _ := formats.ByExtension(filepath.Ext(filepath.Clean(name))); format == formats.Parquet {
+			return nil, fmt.Errorf("cannot read %s: it is a folder of Parquet files; "+
+				`join them in Python: pandas.read_parquet(FOLDER).to_parquet("data.parquet")`, name)
+		}
 		return nil, fmt.Errorf("cannot read %s: it is a folder; name a file in it", name)
 	}
 	return file, nil

@@ -6,15 +6,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"sync/atomic"
 
 	"github.com/tylerkit/tylerkit/internal/base/diag"
-)
-
-// A file may unpack to freeExpansion bytes plus maxExpansion times its size.
-const (
-	freeExpansion = 1 << 30
-	maxExpansion  = 1000
 )
 
 const (
@@ -48,19 +41,6 @@ func attempt(step func()) (err error) {
 	}()
 	step()
 	return nil
-}
-
-// An allowance bounds the bytes that are made from a file. Any goroutine may spend it.
-type allowance struct {
-	limit int64
-	spent atomic.Int64
-}
-
-func (a *allowance) spend(bytes int) {
-	if a.spent.Add(int64(bytes)) > a.limit {
-		panic(refuse("if that is right, "+toArrow,
-			"the Parquet data unpack to more than 1 GiB plus %d times their size", maxExpansion))
-	}
 }
 
 // readAt returns n bytes of the file in buffer. The caller has checked that the file is that long.

@@ -12,9 +12,6 @@ import (
 
 type values = arrowtable.Values
 
-// maxBatchText bounds a column's bytes in one batch, since a dictionary or a prefix may repeat a long value.
-const maxBatchText = 1 << 30
-
 // A decoder appends the next n values of a page to dst, as they are stored. Nulls are not among them.
 type decoder func(dst *values, n int)
 
@@ -42,12 +39,6 @@ func extend(dst *values, n int) []byte {
 	return dst.Data[start:]
 }
 
-func checkBatchText(size int) {
-	if size > maxBatchText {
-		panic(refuse("drop the column from the file", "it has over the limit of 1 GiB of text in a batch of rows"))
-	}
-}
-
 // newDecoder returns the decoder of a data page.
 func (c *columnReader) newDecoder(encoding format.Encoding, page cursor) decoder {
 	isInteger := c.physical == format.Int32 || c.physical == format.Int64
@@ -64,10 +55,10 @@ func (c *columnReader) newDecoder(encoding format.Encoding, page cursor) decoder
 	case encoding == format.DeltaBinaryPacked && isInteger:
 		return deltaDecoder(newDeltas(page))
 	case encoding == format.DeltaLengthByteArray && c.physical == format.ByteArray:
-		return byteArrayDecoder(nil, page)
+		return c.byteArrayDecoder(nil, page)
 	case encoding == format.DeltaByteArray && c.physical >= format.ByteArray:
 		prefixes := newDeltas(page)
-		return byteArrayDecoder(prefixes, prefixes.after())
+		return c.byteArrayDecoder(prefixes, prefixes.after())
 	case encoding == format.ByteStreamSplit && c.width > 1:
 		return splitDecoder(page, c.width)
 	}
@@ -116,7 +107,7 @@ func (c *columnReader) lookUp(dst *values, n int) {
 		}
 		size += len(c.dictionary.At(int(code)))
 	}
-	checkBatchText(size)
+	c.reserveBatch(size)
 	dst.Data = slices.Grow(dst.Data, size-len(dst.Data))
 	for _, code := range codes {
 		push(dst, c.dictionary.At(int(code)))
@@ -156,7 +147,7 @@ func deltaDecoder(integers *deltas) decoder {
 
 // byteArrayDecoder decodes the lengths of all values, followed by their bytes. With
 // prefixes, each value starts with so many bytes of the one before.
-func byteArrayDecoder(prefixes *deltas, page cursor) decoder {
+func (c *columnReader) byteArrayDecoder(prefixes *deltas, page cursor) decoder {
 	lengths := newDeltas(page)
 	page = lengths.after()
 	var value []byte
@@ -169,7 +160,7 @@ func byteArrayDecoder(prefixes *deltas, page cursor) decoder {
 				}
 			}
 			value = append(value[:shared], page.take(int(int32(lengths.next())))...)
-			checkBatchText(len(dst.Data) + len(value))
+			c.reserveBatch(len(dst.Data) + len(value))
 			push(dst, value)
 		}
 	}

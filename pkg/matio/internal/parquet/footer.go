@@ -3,10 +3,8 @@ package parquet
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
 	"io"
 
-	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 )
 
@@ -14,7 +12,6 @@ const (
 	magic, encryptedMagic = "PAR1", "PARE"
 	trailerSize           = 8 // the footer's length, and the magic
 	maxFooter             = 256 << 20
-	maxDepth              = 32 // of the footer's structures
 	maxRows               = 1 << 48
 )
 
@@ -133,70 +130,6 @@ func refuseJoinedFiles(file io.ReaderAt, from, to int64) {
 	for ; from < to; from += step {
 		if block = readAt(file, from, int(min(to-from, int64(step+len(seam)))), block); bytes.Contains(block, []byte(seam)) {
 			panic(refuse("they cannot be joined with cat, so join the tables as CSV", "the input is several Parquet files"))
-		}
-	}
-}
-
-// decodeThrift decodes the structure that data start with, and returns its size. Its strings stay in data.
-// The library allocates lists on their length's word and recurses without limit, so skim goes first.
-func decodeThrift(data []byte, structure any) (size int, err error) {
-	protocol := new(thrift.CompactProtocol)
-	r := protocol.NewReaderFromBytes(data)
-	if err := skim(r, thrift.STRUCT, 0); err != nil {
-		return 0, err
-	}
-	return r.BytesRead(), thrift.NewDecoder(protocol.NewReaderFromBytes(data)).Decode(structure)
-}
-
-var errThrift = errors.New("invalid Thrift data")
-
-// skim reads past a value, to see that all of it is there.
-func skim(r thrift.Reader, t thrift.Type, depth int) (err error) {
-	if depth > maxDepth {
-		return errThrift
-	}
-	switch t {
-	case thrift.TRUE, thrift.FALSE, thrift.I8:
-		_, err = r.ReadInt8()
-	case thrift.I16, thrift.I32, thrift.I64:
-		_, err = r.ReadInt64()
-	case thrift.DOUBLE:
-		_, err = r.ReadFloat64()
-	case thrift.BINARY:
-		_, err = r.ReadBytes()
-	case thrift.LIST:
-		err = skimList(r, depth)
-	case thrift.STRUCT:
-		err = skimStruct(r, depth)
-	default: // Parquet uses no other type.
-		err = errThrift
-	}
-	return err
-}
-
-func skimList(r thrift.Reader, depth int) error {
-	list, err := r.ReadList()
-	for i := int32(0); i < list.Size && err == nil; i++ {
-		// No structure in a list of Parquet's is empty, and one byte must not cost the memory of one.
-		before := r.BytesRead()
-		if err = skim(r, list.Type, depth+1); list.Type == thrift.STRUCT && r.BytesRead() == before+1 {
-			return errThrift
-		}
-	}
-	return err
-}
-
-func skimStruct(r thrift.Reader, depth int) error {
-	for {
-		field, err := r.ReadField()
-		switch {
-		case err != nil || field.Type == thrift.STOP:
-			return err
-		case field.Type == thrift.TRUE || field.Type == thrift.FALSE: // its type is its value
-		default:
-			if err := skim(r, field.Type, depth+1); err != nil {
-				return err
-			}
 		}
 	}
 }

@@ -14,6 +14,8 @@ const (
 	maxPage     = 1 << 30
 	// pagePadding after a page saves unpackBits a copy.
 	pagePadding = 64
+	// Beside its bytes, a dictionary's entry takes about so much memory as text, and as a category.
+	boundBytes, categoryBytes = 16, 64
 )
 
 // A workspace is what one goroutine needs to read pages.
@@ -25,7 +27,8 @@ type workspace struct {
 // A columnReader decodes one column, a page at a time, so a row group of any size takes little memory.
 type columnReader struct {
 	columnType
-	file *file
+	file    *file
+	largest bufferSizes
 
 	// The current chunk:
 	codec         format.CompressionCodec
@@ -69,7 +72,7 @@ func (c *columnReader) startChunk(group *rowGroup) {
 // readStored returns the next values of the chunk as they are stored, without the nulls.
 // null is nil if there are none. Both last until the next call.
 func (c *columnReader) readStored(rows int, w *workspace) (stored values, null []bool) {
-	checkBatchText(rows * c.width)
+	c.reserveBatch(rows * c.width)
 	c.stored = emptied(c.stored, c.width)
 	for done := 0; done < rows; {
 		for c.left == 0 {
@@ -147,6 +150,11 @@ func (c *columnReader) readBody(h *format.PageHeader, plain int, buffer []byte, 
 		panic(damaged("the sizes of a page disagree"))
 	}
 	c.file.unpacked.spend(size)
+	if h.Type == format.DictionaryPage {
+		c.reserve(&c.largest.dictionary, size)
+	} else {
+		c.reserve(&c.largest.page, size)
+	}
 	target := &w.packed
 	if plain == packedSize {
 		target = &buffer
@@ -218,9 +226,11 @@ func (c *columnReader) readDictionary(h *format.PageHeader, w *workspace) {
 		if c.page = c.readBody(h, 0, c.page, w); count < 0 || count > 8*len(c.page) {
 			panic(damaged("a dictionary is invalid"))
 		}
+		c.reserve(&c.largest.dictionary, 2*len(c.page)+boundBytes*count)
 		plainDecoder(c.physical, c.page)(&c.dictionary, count)
 	}
 	if c.categories {
+		c.reserve(&c.largest.dictionary, 3*len(c.dictionary.Data)+categoryBytes*count)
 		c.codes.encode(c.convert(c.dictionary))
 	}
 }

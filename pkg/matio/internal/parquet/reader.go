@@ -9,6 +9,7 @@ package parquet
 import (
 	"io"
 	"slices"
+	"sync/atomic"
 
 	"github.com/apache/arrow/go/v15/arrow"
 
@@ -30,6 +31,7 @@ type file struct {
 	endOfData int64
 	// Pages and the values that they stand for are counted apart, since either may be the larger.
 	unpacked, decoded allowance
+	held              atomic.Int64 // the bytes that the columns have reserved
 }
 
 // A reader decodes the columns of each row group side by side.

@@ -268,7 +268,7 @@ func decodeArrowSchema(text string) *arrow.Schema {
 			return r.Schema()
 		}
 	}
-	panic(refuse("write it again, in pyarrow with store_schema=False",
+	panic(refuse("write it again, after casting columns of rare types such as polars' Int128",
 		"the Arrow schema in the Parquet data is damaged, or has a type that is not supported"))
 }
 
