@@ -35,6 +35,9 @@ type Array struct {
 	Unreadable error
 }
 
+// Text is the Class of an array of strings or characters.
+const Text = "text"
+
 // A Field is a named part of a record.
 type Field struct {
 	Name   string
@@ -99,7 +102,7 @@ func (a *Array) Check() (err error) {
 	switch dimensions := len(a.squeezed()); {
 	case a.Unreadable != nil:
 		err = a.Unreadable
-	case slices.Contains(a.Shape, 0):
+	case slices.Contains(a.Shape, 0), a.Class == Text && a.Type.Size == 0:
 		err = fmt.Errorf("the array is empty, with the shape %s; check the step that wrote it", a.size())
 	case dimensions > 2 || dimensions > 1 && a.Fields != nil:
 		err = fmt.Errorf("the array has the shape %s, and a table has two dimensions; "+
@@ -145,8 +148,13 @@ func (a *Array) rank() rank {
 	return [...]rank{scalar, vector, matrix, cube}[min(dimensions, 3)]
 }
 
+// isSetting reports whether an array is a lone number, text or empty, and so is not what the user means to read.
+func (a *Array) isSetting() bool {
+	return a.rank() == scalar || a.Class == Text || slices.Contains(a.Shape, 0)
+}
+
 // Choose returns the index of the array that is called name or, without a name, of the only matrix.
-// If there is no matrix, the only vector will do. The note names other numbers that were passed over.
+// If there is no matrix, the only vector will do. The note names the other arrays that may hold data.
 func Choose(arrays []*Array, name string) (chosen int, notes []diag.Note, err error) {
 	if len(arrays) == 0 {
 		return 0, nil, errors.New("the file holds no array; check the step that wrote it")
@@ -171,7 +179,7 @@ func Choose(arrays []*Array, name string) (chosen int, notes []diag.Note, err er
 			Remedy: "name one with --table",
 		}
 	}
-	if others = slices.DeleteFunc(others, func(a *Array) bool { return a.rank() <= scalar }); len(others) > 0 {
+	if others = slices.DeleteFunc(others, (*Array).isSetting); len(others) > 0 {
 		notes = append(notes, diag.Notef("%s is read, and not %s; choose with --table", best, list(others)))
 	}
 	return slices.Index(arrays, best), notes, best.Check()

@@ -20,7 +20,7 @@ func smallFiles() []string {
 
 // checkAnyInput wants a table or an error of one line, from a file and from a pipe.
 func checkAnyInput(t *testing.T, data string) {
-	for _, opts := range []options{{Missing: matio.MissingKeep}, {Transpose: true}} {
+	for _, opts := range []options{{Missing: matio.MissingKeep}, {Transpose: true}, {Fields: []string{"1"}}} {
 		file := matiotest.ReadFrom(strings.NewReader(data), opts)
 		piped := matiotest.ReadFrom(matiotest.Pipe(strings.NewReader(data), 13), opts)
 		if strings.Contains(file.Message()+piped.Message(), "\n") || (file.Err == nil || piped.Err == nil) && !file.Same(piped) {

@@ -48,6 +48,7 @@ func TestNPY(t *testing.T) {
 		{Name: "long double", Text: npyFile("'<f16'", "3,", false, six), Err: "long double…astype"},
 		{Name: "cube", Text: npyFile("'|u1'", "2, 2, 2", false, "12345678"), Err: "2×2×2…reshape"},
 		{Name: "empty", Text: npyFile("'<f8'", "0, 3", false), Err: "empty"},
+		{Name: "text of no length", Text: npyFile("'|S0'", "1000000000000, 3", true), Options: options{Fields: []string{"1"}}, Err: "empty"},
 		{Name: "two arrays", Text: plain + plain, Err: "more data follow"},
 	})
 }
@@ -57,8 +58,12 @@ func TestChoosingAnArray(t *testing.T) {
 	two := zipFile("a.npy", plain, "b.npy", npyFile("'<f8'", "2, 3", true, six), "v.npy", vector)
 	matiotest.Check(t, []matiotest.Case{
 		{Name: "only matrix", Text: zipFile("n.npy", scalar, "v.npy", vector, "o.npy", npyFile("'|O'", "2, 2", false), "a.npy", plain),
-			Names: threeNames, Rows: byRow, Note: "a (2×3) is read, and not v (2);"},
+			Names: threeNames, Rows: byRow, Note: "a (2×3) is read, and not v (2), o (objects);"},
 		{Name: "only vector", Text: zipFile("n.npy", scalar, "v.npy", vector), Names: "x1", Rows: "1|2"},
+		{Name: "labels beside pickled data", Text: zipFile("X.npy", npyFile("'|O'", "2, 2", false), "y.npy", vector),
+			Names: "x1", Rows: "1|2", Note: "y (2) is read, and not X (objects);"},
+		{Name: "sparse", Text: zipFile("offsets.npy", vector, "format.npy", npyFile("'|S3'", "", false, "dia"),
+			"shape.npy", vector, "data.npy", plain), Err: "sparse matrix…toarray"},
 		{Name: "two matrices", Text: two, Err: "a (2×3), b (2×3), v (2); name one with --table"},
 		{Name: "named", Text: two, Options: options{Table: "b"}, Names: threeNames, Rows: byColumn},
 		{Name: "named and transposed", Text: two, Options: options{Table: "v", Transpose: true}, Names: "x1 x2", Rows: "1 2"},
@@ -73,7 +78,8 @@ func TestMAT(t *testing.T) {
 	object := mat.element(14, mat.element(miUint32, uint32(mxOpaque), uint32(0)),
 		mat.element(miInt8, "T"), mat.element(miInt8, "MCOS"), mat.element(miInt8, "table"))
 	matiotest.Check(t, []matiotest.Case{
-		{Name: "v6", Text: mat.file(text, matrix, object), Names: threeNames, Rows: byColumn},
+		{Name: "v6", Text: mat.file(text, matrix, object), Names: threeNames, Rows: byColumn,
+			Note: "X (2×3) is read, and not T (table);"},
 		{Name: "v7", Text: mat.file(mat.compressed(text), mat.compressed(matrix)), Names: threeNames, Rows: byColumn},
 		{Name: "transposed", Text: mat.file(matrix), Options: options{Transpose: true}, Names: "x1 x2", Rows: "1 2|3 4|5 6"},
 		{Name: "big-endian doubles in a tag", Text: w.file(w.variable("X", mxDouble, 2, 1, w.element(miInt16, []int16{-300, 2}))),

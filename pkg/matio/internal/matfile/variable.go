@@ -124,7 +124,7 @@ func (v *variable) refuse(class uint32, className string) {
 	case class == mxStruct:
 		className, conversion = "struct", "%s.FIELD"
 	case class == mxChar:
-		className, conversion = "char array", "str2num(%s)"
+		className, conversion = dense.Text, "str2num(%s)"
 	case class == mxSparse:
 		className, conversion = "sparse matrix", "full(%s)"
 	case class == mxFunction:

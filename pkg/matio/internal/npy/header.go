@@ -108,7 +108,9 @@ type dataType struct {
 
 // class names the types that are not numbers.
 func (d dataType) class() string {
-	return map[byte]string{'O': "objects", 'S': "text", 'U': "text", 'M': "dates", 'm': "durations", 'V': "bytes"}[d.code]
+	return map[byte]string{
+		'O': "objects", 'S': dense.Text, 'U': dense.Text, 'M': "dates", 'm': "durations", 'V': "bytes",
+	}[d.code]
 }
 
 // parseType reads a type such as "<f8", "|S5" or "<M8[ns]".

@@ -75,6 +75,10 @@ func OpenArchive(in *input.Input, opts table.Options) (table.Source, error) {
 	if err != nil {
 		return nil, err
 	}
+	if opts.Table == "" && isSparse(members) {
+		return nil, input.Unsupported("a sparse matrix from SciPy",
+			`convert it in Python: numpy.save("data.npy", scipy.sparse.load_npz(FILE).toarray())`)
+	}
 	opts.Table = strings.TrimSuffix(opts.Table, extension)
 	if i := slices.IndexFunc(members, func(f *zip.File) bool { return f.Name == opts.Table+extension }); i >= 0 {
 		members = members[i : i+1]
@@ -100,6 +104,14 @@ func OpenArchive(in *input.Input, opts table.Options) (table.Source, error) {
 		return nil, err
 	}
 	return dense.Open(array, storage, opts, notes)
+}
+
+// isSparse recognises the members that scipy.sparse.save_npz writes. Their array "data" is not the matrix.
+func isSparse(members []*zip.File) bool {
+	has := func(name string) bool {
+		return slices.ContainsFunc(members, func(f *zip.File) bool { return f.Name == name+extension })
+	}
+	return has("format") && has("shape") && has("data") && (has("indptr") || has("offsets") || has("row") || has("coords"))
 }
 
 // openMember reads a member's header. Its reader holds only memory, and need not be closed.
