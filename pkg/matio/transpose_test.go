@@ -85,7 +85,7 @@ func convert(t *testing.T, format matio.Format, text string) string {
 }
 
 // namedFormats are those that keep names and text.
-var namedFormats = []matio.Format{matio.CSV, matio.ArrowStream, matio.ArrowFile, matio.JSONLines}
+var namedFormats = []matio.Format{matio.CSV, matio.ArrowStream, matio.ArrowFile, matio.JSONLines, matio.XLSX}
 
 func TestColumnOptionsApplyToTheTransposedTable(t *testing.T) {
 	const stored = "name,u,v,w\na,1.5,2,3\nb,4,NA,6\nc,7,7,-99\n"

@@ -32,7 +32,7 @@ func (h *heading) hasNumbersAsNames(first int) (bool, error) {
 	}
 	compared := 0
 	if h.medium == sheet { // A sheet's cells have types, so the first numbers decide, however many gaps precede them.
-		compared = max(0, slices.IndexFunc(below, func(r sampleRow) bool { return r.numbers > countQuotedNumbers(&r) }))
+		compared = max(0, slices.IndexFunc(below, func(r sampleRow) bool { return r.numbers > 0 }))
 	}
 	if h.isQuotedOverPlain(row, &below[compared]) {
 		return true, nil

@@ -72,7 +72,7 @@ func open(s *input.Input, opts table.Options, from medium) (*source, error) {
 	}
 	var storedNotes []diag.Note
 	if err == nil && opts.Transpose {
-		if in, storedNotes, err = transpose(in, &opts); err != nil {
+		if in, storedNotes, err = transpose(in, &opts, from); err != nil {
 			return nil, err
 		}
 	}

@@ -18,6 +18,7 @@ import (
 // are spelled, and then read as any text is, so that every rule on names and numbers holds as usual.
 type grid struct {
 	text      []byte // ends with a line end
+	medium    medium
 	separator separator
 	rows      []gridRow
 	width     int
@@ -35,7 +36,7 @@ type gridRow struct {
 
 // transpose reads the rest of in, closes it, and returns the text whose lines are its columns.
 // It sets opts.Delimiter, since the separator shows in the text as it is stored.
-func transpose(in *lineBuffer, opts *table.Options) (moved *lineBuffer, notes []diag.Note, err error) {
+func transpose(in *lineBuffer, opts *table.Options, from medium) (moved *lineBuffer, notes []diag.Note, err error) {
 	defer in.close()
 	if err := table.RoomToTranspose(0, float64(in.Size)); err != nil {
 		return nil, nil, err
@@ -48,7 +49,7 @@ func transpose(in *lineBuffer, opts *table.Options) (moved *lineBuffer, notes []
 	if !errors.Is(in.err, io.EOF) {
 		return nil, nil, in.err
 	}
-	g := &grid{text: in.lines(), separator: separator(opts.Delimiter)}
+	g := &grid{text: in.lines(), medium: from, separator: separator(opts.Delimiter)}
 	if g.separator == 0 {
 		g.separator = gridSeparator(g.text, *opts)
 	}
@@ -123,8 +124,8 @@ func (g *grid) findRows(line int, missing celltext.MissingValues) error {
 			return err
 		}
 		if skipped > 0 && g.notes == nil && g.rows[len(g.rows)-1].hasNumber {
-			g.notes = append(g.notes, diag.Notef("line %d is empty or a comment, and is skipped, as are any like it; "+
-				"if it is a feature, fill it with NA or quote its name", skipped))
+			g.notes = append(g.notes, diag.Notef("%s is empty or a comment, and is skipped, as are any like it; "+
+				"if it is a feature, fill it with NA or quote its name", g.medium.line(skipped)))
 		}
 		skipped = 0
 		g.rows, g.width = append(g.rows, row), max(g.width, row.filled)
@@ -150,7 +151,8 @@ func (g *grid) skipTitles() {
 		case row.hasNumber || !row.startsWord:
 			return
 		case row.cells >= g.width && row.filled == 1 && g.width > 2:
-			g.notes = append(g.notes, diag.Notef("line %d has a name and no values, and is skipped as a title", row.line))
+			g.notes = append(g.notes, diag.Notef("%s has a name and no values, and is skipped as a title",
+				g.medium.line(row.line)))
 		case row.cells >= g.width && row.filled <= g.width:
 			return
 		}
@@ -166,8 +168,8 @@ func (g *grid) skipPositions() {
 	}
 	if cells, _, _ := g.separator.split(nil, g.text, first.next); len(cells) >= g.width && countsFromZero(cells[:g.width]) {
 		g.rows = g.rows[1:]
-		g.notes = append(g.notes, diag.Notef("line %d is 0, 1, … and is skipped as a header; if it is data, use --no-header",
-			first.line))
+		g.notes = append(g.notes, diag.Notef("%s is 0, 1, … and is skipped as a header; if it is data, use --no-header",
+			g.medium.line(first.line)))
 	}
 }
 

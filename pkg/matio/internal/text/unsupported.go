@@ -28,7 +28,7 @@ func refuseFirstLine(line []byte) error {
 	}
 	if slices.ContainsFunc(line, input.IsBinaryByte) {
 		return input.Unsupported("binary data of an unknown kind",
-			"give CSV or Arrow IPC, or if it is text, name its encoding with --encoding")
+			"convert it to CSV or Parquet, or if it is text, name its encoding with --encoding")
 	}
 	if line = bytes.TrimLeft(line, " "); len(line) == 0 || line[0] != '{' && line[0] != '[' && line[0] != '<' {
 		return nil

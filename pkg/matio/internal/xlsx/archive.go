@@ -20,6 +20,7 @@ const (
 	freeExpansion, maxExpansion = 1 << 30, 200  // of all the XML that is read, and of a sheet as text
 	freeStrings, maxStrings     = 128 << 20, 20 // of the shared strings, which are held in memory
 	maxIndexSize                = 64 << 20      // of the list of sheets, and of the styles
+	maxParts                    = 10_000        // of the sheets, and of the parts that a workbook links to
 )
 
 const saveAsCSV = "save the sheet as CSV"
@@ -27,6 +28,8 @@ const saveAsCSV = "save the sheet as CSV"
 var (
 	errExpansion = diag.WithRemedy(fmt.Errorf(
 		"the workbook unpacks to more than 1 GiB plus %d times its size, which is the limit", maxExpansion), saveAsCSV)
+	errManyParts = diag.WithRemedy(errors.New(
+		"the workbook has more than 10,000 sheets or other parts, which is the limit"), saveAsCSV)
 	errLongText = diag.WithRemedy(fmt.Errorf(
 		"the workbook has a cell or tag of more than %d MiB, which is the limit", maxToken>>20), "shorten or delete it")
 )
@@ -83,8 +86,8 @@ func (a *archive) isOpenDocument() bool {
 // mainPart returns the name of the part that lists the sheets.
 func (a *archive) mainPart() (string, error) {
 	links, err := a.links("")
-	if i := slices.IndexFunc(links, func(l link) bool { return l.kind == "officeDocument" }); i >= 0 {
-		return links[i].target, err
+	if part := targetOf(links, "officeDocument"); part != "" {
+		return part, err
 	}
 	if usual := "xl/workbook.xml"; a.parts[usual] != nil {
 		return usual, nil
@@ -95,12 +98,23 @@ func (a *archive) mainPart() (string, error) {
 // A link is a relationship from one part to another.
 type link struct{ id, kind, target string }
 
+// targetOf returns the part that the first link of this kind leads to, or "".
+func targetOf(links []link, kind string) string {
+	if i := slices.IndexFunc(links, func(l link) bool { return l.kind == kind }); i >= 0 {
+		return links[i].target
+	}
+	return ""
+}
+
 // links returns the relationships of a part, or those of the archive for "".
 func (a *archive) links(from string) (links []link, err error) {
 	folder, name := path.Split(from)
 	s := a.scanIndex(folder + "_rels/" + name + ".rels")
 	for s.next() {
 		if s.at("Relationship") && s.attribute("Target") != "" {
+			if len(links) == maxParts {
+				return nil, errManyParts
+			}
 			target := strings.ToLower(strings.ReplaceAll(s.attribute("Target"), `\`, "/"))
 			if target[0] != '/' {
 				target = "/" + folder + target

@@ -2,6 +2,7 @@ package xlsx_test
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -50,6 +51,29 @@ func TestMalformedSheets(t *testing.T) {
 	})
 }
 
+func TestSmallWorkbooksThatClaimMuchAreRefused(t *testing.T) {
+	const shared = ` t="s"><v>0</v>`
+	long := func(sheet string) string {
+		return newBook(sheet).with(">site<", ">"+strings.Repeat("x", 900_000)+"<").zip(t)
+	}
+	repeated := func(before, tag string) string {
+		return newBook(smallSheet).with(before, strings.Repeat(tag, 10_001)+before).zip(t)
+	}
+	fill := func(cell string, n int) string { return strings.Repeat(","+cell, n) }
+	var down []string
+	for column := 'B'; column <= 'F'; column++ {
+		down = append(down, fmt.Sprintf("%c1:%[1]c2", column))
+	}
+	matiotest.Check(t, []matiotest.Case{
+		{Name: "sheets", Text: repeated("</sheets>", `<sheet name="S" r:id="S1"/>`), Err: "10,000 sheets…limit"},
+		{Name: "links", Text: repeated(`<Relationship Id="b"`, `<Relationship Target="a"/>`), Err: "10,000 sheets…limit"},
+		{Name: "shared text", Text: long(grid("1" + fill(shared, 10))), Err: "row 1…8 MiB…limit"},
+		{Name: "a merged name", Text: long(grid("a,"+shared+"|"+fill("b", 20)+"|1"+fill("1", 20), "B1:U1")), Err: "row 1…8 MiB…limit"},
+		{Name: "merged text", Text: long(grid("1"+fill(shared, 5)+fill("1", 5)+"|2"+fill("", 5)+fill(shared, 5), down...)),
+			Options: matio.Options{Header: matio.HeaderAbsent, Fields: []string{"1"}}, Err: "row 2…8 MiB…limit"},
+	})
+}
+
 // FuzzReadSheet changes the XML, since the archive's checksums would stop changes to a whole file.
 func FuzzReadSheet(f *testing.F) {
 	f.Add(smallSheet, styles, uint8(0))
@@ -59,6 +83,7 @@ func FuzzReadSheet(f *testing.F) {
 		b := newBook(sheet)
 		b["xl/styles.xml"] = styles
 		opts := matio.Options{Header: matio.Header(flags % 3), Missing: matio.Missing(flags / 3 % 4), Skip: int(flags / 12 % 3)}
+		opts.Transpose = flags/36%2 == 1
 		if got := matiotest.ReadFrom(strings.NewReader(b.zip(t)), opts); got.Err != nil {
 			checkError(t, got.Err)
 		}

@@ -77,8 +77,8 @@ func newLineReader(w *workbook, s sheet, opts table.Options) (*lineReader, error
 	if slices.ContainsFunc(l.head, func(r *row) bool { return r.number < l.firstData && len(l.inside(r)) < l.width() }) {
 		l.readMerges()
 	}
-	if len(l.merges) > 0 && opts.Header != table.HeaderAbsent {
-		l.head = l.spreadNames(l.head, l.merges)
+	if l.err == nil && len(l.merges) > 0 && opts.Header != table.HeaderAbsent {
+		l.head, l.err = l.spreadNames(l.head, l.merges)
 	}
 	return l, l.err
 }
@@ -255,6 +255,9 @@ func (l *lineReader) fillMerged(r *row) {
 				r.cells = slices.Insert(r.cells, i, c)
 			}
 		}
+	}
+	if textSize(r.cells) > maxRowSize {
+		l.err = rowTooLong(r.number)
 	}
 }
 

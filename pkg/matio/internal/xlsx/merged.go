@@ -46,7 +46,7 @@ func mergeAt(merges []area, column, row int) (area, bool) {
 
 // spreadNames repeats each merged name above the data over its columns. Where that makes a row
 // a level above the names in the next, it joins the two with _. It returns the rows that are left.
-func (g *region) spreadNames(head []*row, merges []area) (kept []*row) {
+func (g *region) spreadNames(head []*row, merges []area) (kept []*row, err error) {
 	data := slices.IndexFunc(head, func(r *row) bool { return r.number >= g.firstData })
 	// The text reader joins the levels itself if pandas has put the name of the index under them.
 	namesIndex := data > 0 && g.width() > 2 && len(g.inside(head[data-1])) == 1 &&
@@ -79,6 +79,9 @@ func (g *region) spreadNames(head []*row, merges []area) (kept []*row) {
 				spread = append(spread, c)
 			}
 		}
+		if textSize(spread) > maxRowSize { // Until here the repeated names share their memory.
+			return nil, rowTooLong(r.number)
+		}
 		if isLevel && len(spread) > len(cells) {
 			below.putUnder(spread)
 			continue
@@ -87,7 +90,7 @@ func (g *region) spreadNames(head []*row, merges []area) (kept []*row) {
 		r.cells = slices.Replace(r.cells, lo, lo+len(cells), spread...)
 		kept = append(kept, r)
 	}
-	return kept
+	return kept, nil
 }
 
 // putUnder puts the names of a higher level before those in the row.

@@ -141,10 +141,10 @@ func (g *region) isTotal(r *row) bool {
 		!slices.ContainsFunc(cells, func(c cell) bool { return c.kind == numberCell && !c.hasFormula })
 }
 
-// isRemark reports whether a row under the data has only prose in the table's columns, and does not fill them.
+// isRemark reports whether a row under the data has only prose in the table's columns, and does not fill several.
 func (g *region) isRemark(r *row) bool {
 	cells := g.inside(r)
-	return g.firstData > 0 && r.number > g.firstData && len(cells) < g.width() &&
+	return g.firstData > 0 && r.number > g.firstData && len(cells) < max(2, g.width()) &&
 		!slices.ContainsFunc(cells, func(c cell) bool { return !g.isProse(c) })
 }
 

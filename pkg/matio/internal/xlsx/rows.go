@@ -3,7 +3,7 @@ package xlsx
 import (
 	"bytes"
 	"cmp"
-	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"strconv"
@@ -15,8 +15,14 @@ import (
 // Excel's limits on a sheet, and ours on the text of a row.
 const (
 	maxRows, maxColumns = 1 << 20, 1 << 14
-	maxRowSize          = 64 << 20
+	maxRowSize          = 8 << 20
 )
+
+// rowTooLong returns the error for a row whose text passes maxRowSize.
+func rowTooLong(number int) error {
+	return &table.Error{Line: number, Err: fmt.Errorf("the row has more than %d MiB of text, which is the limit; "+
+		"shorten its cells", maxRowSize>>20)}
+}
 
 type cellType uint8
 
@@ -54,6 +60,13 @@ func (r *row) between(left, right int) []cell {
 	lo, _ := r.search(left)
 	hi, _ := r.search(right + 1)
 	return r.cells[lo:hi]
+}
+
+func textSize(cells []cell) (size int) {
+	for _, c := range cells {
+		size += len(c.text)
+	}
+	return size
 }
 
 // A rowReader streams the rows of a sheet.
@@ -124,8 +137,7 @@ func (s *rowReader) readCells(r *row) error {
 			return err
 		}
 		if size += len(c.text); size > maxRowSize {
-			return &table.Error{Line: s.number, Err: errors.New("the row has more than 64 MiB of text, " +
-				"which is the limit; shorten its cells")}
+			return rowTooLong(s.number)
 		}
 		if filled {
 			r.cells = append(r.cells, c)

@@ -50,12 +50,11 @@ func openWorkbook(file *io.SectionReader) (*workbook, error) {
 	}
 	w := &workbook{archive: a, strings: table.NewTextCells(0)}
 	err = w.readSheets(main, links)
-	for _, l := range links {
-		if err == nil && l.kind == "sharedStrings" && a.parts[l.target] != nil {
-			err = w.readStrings(l.target)
-		} else if err == nil && l.kind == "styles" {
-			w.styles, err = readStyles(a.scanIndex(l.target))
-		}
+	if part := targetOf(links, "sharedStrings"); err == nil && a.parts[part] != nil {
+		err = w.readStrings(part)
+	}
+	if part := targetOf(links, "styles"); err == nil && part != "" {
+		w.styles, err = readStyles(a.scanIndex(part))
 	}
 	return w, err
 }
@@ -75,6 +74,9 @@ func (w *workbook) readSheets(part string, links []link) error {
 		case s.at("calcPr"):
 			w.recalculates = isTrue(s.attribute("fullCalcOnLoad"))
 		case s.at("sheet") && s.depth == 3:
+			if len(w.sheets) == maxParts {
+				return errManyParts
+			}
 			name, state := string(decodeUnits([]byte(s.attribute("name")), 0)), s.attribute("state")
 			l, ok := byID[s.attribute("id")]
 			hidden := state != "" && state != "visible"
