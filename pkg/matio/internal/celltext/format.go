@@ -53,7 +53,7 @@ var powersOfFive = func() (powers [21]uint64) {
 // 1e15 the power of five fits a word, so one exact product does it.
 func shortestDecimal(x float64) (digits uint64, decimals int) {
 	mantissa, halvings := math.Float64bits(x)&(1<<52-1)|1<<52, 1075-int(math.Float64bits(x)>>52)
-	decimals = halvings*78913>>18 + 1 // so that floats are 1 to 10 last digits apart
+	decimals = decimalsFor(halvings)
 	// All that lies within reach of x rounds to it. The unit is 2^-shift digits.
 	reach, shift := powersOfFive[decimals], uint(halvings-decimals+1)
 	hi, lo := bits.Mul64(2*mantissa, reach)
@@ -69,6 +69,9 @@ func shortestDecimal(x float64) (digits uint64, decimals int) {
 	}
 	return nearest, decimals
 }
+
+// decimalsFor returns the number of decimals at which floats that are 2^-halvings apart differ by 1 to 10 last digits.
+func decimalsFor(halvings int) int { return halvings*78913>>18 + 1 }
 
 // eightDigits spells n, with its first digit in the lowest byte.
 func eightDigits(n uint64) uint64 {

@@ -27,6 +27,7 @@ type encoder struct {
 	w                 io.Writer
 	separator         byte
 	columns           []table.Column
+	runs              []int  // by column: how many features stand together from it on
 	header            []byte // until it is written
 	atHeaderlessStart bool   // there is no header, and no row yet
 	hasRows           bool
@@ -45,6 +46,12 @@ func NewEncoder(w io.Writer, format formats.Format, schema table.Schema) table.E
 	e := &encoder{w: w, separator: separator, columns: schema.Columns}
 	if e.complex = schema.Complex == table.ComplexCells; e.complex {
 		e.columns = joinParts(e.columns)
+	}
+	e.runs = make([]int, len(e.columns)+1)
+	for j, column := range slices.Backward(e.columns) {
+		if column.IsFeature {
+			e.runs[j] = e.runs[j+1] + 1
+		}
 	}
 	e.pieces = make([][]byte, piecesPerWorker*runtime.GOMAXPROCS(0))
 	// Other separators are quoted too, so that the real one is recognised.
@@ -206,12 +213,15 @@ func (e *encoder) appendRows(text []byte, b *table.Batch, lo, hi int) (_ []byte,
 			features = b.Features.RawRowView(i)
 		}
 		carried, rowStart := b.Carried, len(text)
-		for j, column := range e.columns {
-			if column.IsFeature && e.complex {
+		for j := 0; j < len(e.columns); j++ {
+			switch column, run := e.columns[j], e.runs[j]; {
+			case column.IsFeature && e.complex:
 				text, features = celltext.AppendComplex(text, features[0], features[1]), features[2:]
-			} else if column.IsFeature {
-				text, features = celltext.AppendFloat(text, features[0]), features[1:]
-			} else {
+			case column.IsFeature:
+				text, features = celltext.AppendFloats(text, features[:run], e.separator), features[run:]
+				j += run - 1
+				continue
+			default:
 				start := len(text)
 				text, carried = carried[0].AppendText(text, i), carried[1:]
 				if start < len(text) && startsFormula[text[start]] && e.formula == nil && formula == nil &&

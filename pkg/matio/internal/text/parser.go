@@ -30,6 +30,8 @@ type parser struct {
 	// slots says where each field goes: k for value k of a row, firstCarried-k for
 	// carried column k, and notRead for a field that is dropped.
 	slots []int32
+	// runs counts, from each field on, the fields that go to consecutive values. The last field is in none.
+	runs []int32
 }
 
 const notRead, firstCarried = -1, -2
@@ -42,6 +44,14 @@ func (p *parser) setPlan(plan *table.Plan) {
 	}
 	for k, j := range plan.Carried {
 		p.slots[j] = firstCarried - int32(k)
+	}
+	p.runs = make([]int32, len(p.slots))
+	for j := len(p.slots) - 2; j >= 0 && !p.complex; j-- {
+		if p.slots[j] >= 0 {
+			if p.runs[j] = 1; p.slots[j+1] == p.slots[j]+1 {
+				p.runs[j] += p.runs[j+1]
+			}
+		}
 	}
 }
 
@@ -191,7 +201,15 @@ func (p *parser) parseRow(w *piece, row []float64) (next int, multiline bool, er
 	if mark == byte(sep) {
 		mark = 0 // it is the mark only inside quotes
 	}
-	for j := 0; ; j++ {
+	// Cells of another form, as with exponents, tend to come together, so few runs are tried after they are met.
+	for j, emptyRuns := 0, 0; ; j++ {
+		if j < len(p.runs) && p.runs[j] > 1 && emptyRuns < 2 {
+			var count int
+			if count, i = celltext.ScanRun(row[slots[j]:][:p.runs[j]], text, i, mark, byte(sep)); count == 0 {
+				emptyRuns++
+			}
+			j += count
+		}
 		slot, end := int32(notRead), i
 		if j < len(slots) {
 			slot = slots[j]
