@@ -6,6 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // A Trend is what detrending subtracts.
@@ -41,6 +44,7 @@ type Detrender struct {
 	causal         bool
 	gaps           bool        // a cell has been missing
 	waiting        [][]float64 // rows whose windows are not complete
+	room           [][]float64 // the memory of waiting
 	added, removed int         // rows that have entered and left the window
 	previous       []float64   // for causal windows: the latest row, before detrending
 }
@@ -88,6 +92,11 @@ func (d *Detrender) Add(row []float64) error {
 	}
 	d.window.push(row)
 	d.added++
+	if len(d.waiting) == cap(d.waiting) { // The queue has crept to the end of its room.
+		d.room = slices.Grow(d.room[:0], 2*len(d.waiting)+1)
+		d.waiting = append(d.room, d.waiting...)
+		clear(d.room[len(d.waiting):cap(d.room)])
+	}
 	d.waiting = append(d.waiting, row)
 	return d.finishAllBut(d.after)
 }
@@ -159,6 +168,9 @@ func (d *Detrender) difference(row []float64) error {
 }
 
 func (d *Detrender) checkFinite(row []float64) error {
+	if sum := floats.Sum(row); sum-sum == 0 { // Then every cell is finite.
+		return nil
+	}
 	for j, y := range row {
 		if !(math.Abs(y) <= math.MaxFloat64) && (!d.gaps || math.IsInf(y, 0)) {
 			return &CellError{j, errors.New("the values here overflow when the trend is taken out; mark the extreme ones missing with --na-values")}

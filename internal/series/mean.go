@@ -27,8 +27,9 @@ func newMeanWindow(p int) *meanWindow {
 
 func (w *meanWindow) push(row []float64) {
 	w.newer = append(w.newer, row...)
+	sum, pivot := w.newerSum[:len(row)], w.pivot[:len(row)]
 	for j, x := range row {
-		w.newerSum[j] += x - w.pivot[j]
+		sum[j] += x - pivot[j]
 	}
 }
 
@@ -45,12 +46,13 @@ func (w *meanWindow) refill() {
 	w.older, w.newer, w.popped = w.newer, w.older[:0], 0
 	copy(w.pivot, w.older[len(w.older)-w.p:])
 	sum := w.newerSum
+	pivot := w.pivot[:len(sum)]
 	clear(sum)
 	for end := len(w.older); end > 0; end -= w.p {
-		row := w.older[end-w.p : end]
+		row := w.older[end-w.p:][:len(sum)]
 		for j, x := range row {
-			sum[j] += x - w.pivot[j]
-			row[j] = sum[j]
+			total := sum[j] + (x - pivot[j])
+			sum[j], row[j] = total, total
 		}
 	}
 	clear(sum)
@@ -58,12 +60,12 @@ func (w *meanWindow) refill() {
 
 func (w *meanWindow) subtractFrom(row []float64) {
 	w.refill()
-	olderSum := w.older[w.popped:]
-	count := float64((len(olderSum) + len(w.newer)) / w.p)
+	count := float64((len(w.older) - w.popped + len(w.newer)) / w.p)
+	olderSum, newerSum, pivot := w.older[w.popped:][:len(row)], w.newerSum[:len(row)], w.pivot[:len(row)]
 	for j, x := range row {
 		// On a ramp, such as elapsed time, the result would be rounding noise.
-		residual := (x - w.pivot[j]) - (olderSum[j]+w.newerSum[j])/count
-		row[j] = roundoff.Flush(residual, math.Abs(x)+math.Abs(w.pivot[j]))
+		residual := (x - pivot[j]) - (olderSum[j]+newerSum[j])/count
+		row[j] = roundoff.Flush(residual, math.Abs(x)+math.Abs(pivot[j]))
 	}
 }
 

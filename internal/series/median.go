@@ -48,7 +48,7 @@ func (w *medianWindow) grow() {
 		c.places = make([]int32, w.slots)
 		for side, heap := range c.heaps {
 			for i, e := range heap {
-				c.places[e.row&(w.slots-1)] = place(side, i)
+				c.put(side, i, e)
 			}
 		}
 	}
@@ -57,8 +57,8 @@ func (w *medianWindow) grow() {
 func (w *medianWindow) pop() {
 	for j := range w.columns {
 		c := &w.columns[j]
-		at := int(c.places[w.first&(w.slots-1)])
-		c.remove(at&1, at>>1)
+		place := int(c.places[w.first&(w.slots-1)])
+		c.remove(place&1, place>>1)
 		c.balance()
 	}
 	w.first++
@@ -109,29 +109,23 @@ func (c *halves) remove(side, i int) {
 
 // sift puts e in the hole at i, moving the hole up or down as the order demands.
 func (c *halves) sift(side, i int, e entry) {
-	heap, places := c.heaps[side], c.places
-	put := func(i int, e entry) { heap[i], places[e.row&(len(places)-1)] = e, place(side, i) }
-	for ; i > 0 && e.key < heap[(i-1)>>1].key; i = (i - 1) >> 1 {
-		put(i, heap[(i-1)>>1])
+	heap := c.heaps[side]
+	for ; i > 0 && e.key < heap[(i-1)/2].key; i = (i - 1) / 2 {
+		c.put(side, i, heap[(i-1)/2])
 	}
 	for child := 2*i + 1; child < len(heap); i, child = child, 2*child+1 {
-		if child+1 < len(heap) {
-			child += oneIf(heap[child+1].key < heap[child].key)
+		if child+1 < len(heap) && heap[child+1].key < heap[child].key {
+			child++
 		}
 		if heap[child].key >= e.key {
 			break
 		}
-		put(i, heap[child])
+		c.put(side, i, heap[child])
 	}
-	put(i, e)
+	c.put(side, i, e)
 }
 
-func place(side, i int) int32 { return int32(2*i + side) }
-
-// oneIf compiles to no branch, which would be mispredicted half of the time.
-func oneIf(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
+func (c *halves) put(side, i int, e entry) {
+	c.heaps[side][i] = e
+	c.places[e.row&(len(c.places)-1)] = int32(2*i + side)
 }

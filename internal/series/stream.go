@@ -17,37 +17,34 @@ type Stream struct {
 	Write   func(*matio.Batch) error
 	Written int
 
-	detrender *Detrender
-	held      []*matio.Batch
-	passed    int // rows of this group that are no longer held
+	strips strips
+	held   []*matio.Batch
+	passed int // rows of this group that are no longer held
 }
 
 // Add takes the next batch, whose features it overwrites.
-func (s *Stream) Add(batch *matio.Batch) (err error) {
+func (s *Stream) Add(batch *matio.Batch) error {
 	if batch.StartsGroup {
 		if err := s.Finish(); err != nil {
 			return err
 		}
-		s.detrender, s.passed = NewDetrender(s.Trend, batch.Features.RawMatrix().Cols, s.HalfWindow, s.Causal), 0
+		s.strips, s.passed = newStrips(s.Trend, batch.Features.RawMatrix().Cols, s.HalfWindow, s.Causal), 0
 	}
 	s.held = append(s.held, batch)
-	for i := 0; err == nil && i < batch.Len(); i++ {
-		err = s.detrender.Add(batch.Features.RawRowView(i))
-	}
-	return s.release(err)
+	return s.release(s.strips.add(batch.Features))
 }
 
 // Finish writes the last rows of the current group.
 func (s *Stream) Finish() error {
-	if s.detrender == nil {
+	if s.strips == nil {
 		return nil
 	}
-	return s.release(s.detrender.Finish())
+	return s.release(s.strips.finish())
 }
 
 // release writes the finished rows, or returns a CellError with its line and column.
-func (s *Stream) release(err error) error {
-	ready := s.detrender.Done() - s.passed
+func (s *Stream) release(done int, err error) error {
+	ready := done - s.passed
 	if cell := new(CellError); errors.As(err, &cell) {
 		for ; ready >= s.held[0].Len(); s.held = s.held[1:] {
 			ready -= s.held[0].Len()
@@ -57,7 +54,7 @@ func (s *Stream) release(err error) error {
 	for ready > 0 {
 		batch := s.held[0]
 		lo, hi := 0, min(ready, batch.Len())
-		if s.passed == 0 && s.detrender.DropsFirst() {
+		if s.passed == 0 && s.strips[0].DropsFirst() {
 			lo = 1
 		}
 		if lo < hi {
