@@ -131,13 +131,14 @@ func (g *batchJoiner) spare() []float64 {
 // With a good guess there is no other chunk, and nothing is copied again.
 func (g *batchJoiner) reserve(rows, later int) {
 	allowed := g.limit/8/int64(g.p) - int64(g.rows) + 2*int64(rows) // one batch may overshoot
-	g.chunks = append(g.chunks, hugepage.Floats((rows + int(max(0, min(int64(later), allowed)))) * g.p)[:0])
+	rows += int(max(0, min(int64(later), allowed)))
+	g.chunks = append(g.chunks, hugepage.Part(rows*g.p, g.rows*g.p)[:0])
 }
 
 // allocate returns the memory for the features of the next batch, in their final place.
 func (g *batchJoiner) allocate(rows int) []float64 {
 	if len(g.spare()) < rows*g.p {
-		const maxPipeValues = 16 << 20 / 8 // the most that is reserved when the size is unknown
+		const maxPipeValues = 32 << 20 / 8 // the most that is reserved when the size is unknown
 		g.reserve(rows, max(g.rowsLeft()-rows, min(g.rows, maxPipeValues/g.p)/rows*rows))
 	}
 	room := g.spare()[:rows*g.p]
@@ -204,7 +205,10 @@ func (g *batchJoiner) values() []float64 {
 	all := hugepage.Floats(g.rows * g.p)
 	rest, held := all, 0
 	for i, chunk := range g.chunks {
-		g.chunks[i] = nil
+		if g.chunks[i] = nil; hugepage.Move(rest, chunk) {
+			rest = rest[len(chunk):]
+			continue
+		}
 		for stretch := range slices.Chunk(chunk, stretchValues) {
 			parallel.Ranges(len(stretch), taskValues, func(_, lo, hi int) { copy(rest[lo:hi], stretch[lo:hi]) })
 			rest = rest[len(stretch):]

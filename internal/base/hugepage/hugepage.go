@@ -53,6 +53,29 @@ func Release(values []float64) bool {
 	return release(pages[:len(pages)/largestSmallPage*largestSmallPage])
 }
 
+// Part is Floats for values that are later moved to index at of another slice from Floats.
+// It starts at the same place within a page as they will there, which Move needs.
+func Part(n, at int) []float64 {
+	if n < 2*pageValues {
+		return Floats(n)
+	}
+	return Floats(at%pageValues + n)[at%pageValues:]
+}
+
+// Move copies src to the start of dst by handing over its whole pages, which spares the system
+// from clearing new ones. The contents of src are lost. If it reports false, nothing was moved.
+func Move(dst, src []float64) bool {
+	lo := untilPage(src, pageValues)
+	hi := lo + (len(src)-lo)/pageValues*pageValues
+	if hi <= lo || untilPage(dst, pageValues) != lo || !remap(dst[lo:hi], src[lo:hi]) {
+		return false
+	}
+	copy(dst, src[:lo])
+	copy(dst[hi:len(src)], src[hi:])
+	Release(src)
+	return true
+}
+
 // untilPage returns how many values come before the first start of a page.
 func untilPage(values []float64, page int) int {
 	return int(-uintptr(unsafe.Pointer(unsafe.SliceData(values))) / 8 % uintptr(page))

@@ -36,3 +36,28 @@ func TestNeighboursAreSpared(t *testing.T) {
 		}
 	}
 }
+
+func TestMove(t *testing.T) {
+	for _, at := range []int{0, 1, pageValues - 1, pageValues + 1000} {
+		for _, n := range []int{5, 2 * pageValues, 3*pageValues + 77} {
+			all, part := Floats(at+n+1), Part(n, at)
+			for i := range all {
+				all[i] = -1
+			}
+			for i := range part {
+				part[i] = float64(i)
+			}
+			want := slices.Concat(all[:at], part, all[at+n:])
+			if Move(all[at+1:], part) {
+				t.Fatal("pages were moved though they start at different places")
+			}
+			if !Move(all[at:], part) {
+				copy(all[at:], part)
+			}
+			clear(part) // The memory must still be usable, and no longer shared.
+			if !slices.Equal(all, want) {
+				t.Errorf("%d values that were moved to %d differ", n, at)
+			}
+		}
+	}
+}

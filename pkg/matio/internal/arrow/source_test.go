@@ -340,6 +340,16 @@ func TestReadGroupHoldsFeaturesOnce(t *testing.T) {
 	}
 }
 
+// A pipe's size is unknown, so its rows are gathered in chunks, whose pages are then moved together.
+func TestReadGroupOfALongPipe(t *testing.T) {
+	schema, m := numberedTable(150_001, 37)
+	data := writeTable(t, matio.ArrowStream, schema, &matio.Batch{Features: m})
+	_, got, err := readAll(bytes.NewBuffer(data), matio.Options{})
+	if must(t, err); !slices.Equal(got.Features.RawMatrix().Data, m.RawMatrix().Data) {
+		t.Error("the group has other values")
+	}
+}
+
 func TestDoesNotWaitForMore(t *testing.T) {
 	schema, m := numberedTable(3, 2)
 	var arrived bytes.Buffer // reading past its end would be taken for a cut
