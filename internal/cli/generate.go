@@ -44,7 +44,7 @@ func (c *Context) manual() string {
 	fmt.Fprintf(&b, ".SH SYNOPSIS\n.B %s\n%s\n", roff(c.name), c.synopsis())
 	fmt.Fprintf(&b, ".SH DESCRIPTION\n%s\n", roff(strings.Join(strings.Fields(c.command.Description), " ")))
 	if c.command.Inputs != NoInput {
-		b.WriteString(".PP\nWith no FILE, or with \\-, it reads standard input. CSV or Arrow, compression, encoding,\n" +
+		b.WriteString(".PP\nWith no FILE, or with \\-, it reads standard input. The format, compression, encoding,\n" +
 			"separator and header are recognised from the content. Flags may come before or after FILE.\n")
 	}
 	section := func(title string, flags []Flag) {

@@ -87,7 +87,7 @@ var codecs = []codec{
 	unsupported([]string{"\x04\x22\x4d\x18"}, "LZ4 data", "pipe it through lz4 -dc"),
 	unsupported([]string{"7z\xbc\xaf"}, "a 7-Zip archive", "unpack the table with 7z x"),
 	unsupported([]string{"%PDF-"}, "a PDF document", "export the table as CSV from the program that made it"),
-	unsupported([]string{"\x89PNG"}, "a PNG picture", "name a CSV or Arrow file"),
+	unsupported([]string{"\x89PNG"}, "a PNG picture", "name a file that holds a table"),
 
 	// Text has no signature, and takes whatever is left.
 	{open: openText, writes: []Format{CSV, TSV}, newEncoder: text.NewEncoder},
