@@ -8,7 +8,7 @@ license: BSD-3-Clause
 description: |
   robust covariance estimation and anomaly detection in shell pipelines
   Tyler's estimator, shrunk toward the identity, for few and heavy-tailed rows
-  of CSV or Arrow data.
+  of CSV, Arrow, Parquet, Excel, NumPy, MATLAB or JSON Lines data.
 suggests:
   - parallel
 contents:

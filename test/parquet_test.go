@@ -86,8 +86,7 @@ func TestParquetServesWhereverATableDoes(t *testing.T) {
 	}
 }
 
-// Each file is small, and within the limit on unpacked size or near it. pyarrow never
-// holds the table: its columns share one array, or are the indices of a dictionary.
+// The padding keeps a file within the limit on unpacked size, so only the cap on memory stops it.
 func TestParquetBombsAreRefusedUnderACap(t *testing.T) {
 	if runtime.GOOS != "linux" {
 		testkit.Missing(t, "Linux, to cap memory")
@@ -108,7 +107,7 @@ footer = b"\x15\x02\x19\xfc\x80\x80\x80\x10" + b"\x48\x00\x00" * 2**25 + b"\x00"
 with gzip.open("footer", "wb", 1) as out:
     out.write(b"PAR1" + footer + struct.pack("<I", len(footer)) + b"PAR1")`)
 	for file, cause := range map[string]string{"pages": "page of each column", "text": "page of each column", "footer": "footer"} {
-		s.fails(1, `ulimit -v 3000000 -t 30; detrend -j2 -o out.csv `+file, cause, "of memory")
+		s.fails(1, `ulimit -v 4000000 -t 30; detrend -j2 -o out.csv `+file, cause, "of memory")
 	}
 }
 

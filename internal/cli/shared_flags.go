@@ -91,7 +91,7 @@ func (c *Context) setThreads(text string) (err error) {
 func (c *Context) generalFlags() []Flag {
 	flags := []Flag{String(&c.Files.OutputName, "o,output FILE", "write FILE, whole or not at all; its extension picks the format")}
 	if !c.command.Picture {
-		usage := words.Or(formats.Words()) + "; by default arrow for Arrow input, else csv"
+		usage := words.Or(formats.Words()) + "; by default arrow for Arrow or Parquet input, else csv"
 		flags = append(flags, Choice(&c.Files.To, "to FORMAT", usage, formats.Words()...))
 	}
 	return append(flags,

@@ -109,7 +109,7 @@ func (f *Files) Output() io.Writer { return f.output.Writer }
 // DiscardOutput leaves the file of -o as it was, though the command succeeds.
 func (f *Files) DiscardOutput() { f.output = &output{Writer: io.Discard} }
 
-// PreferText makes CSV the default output, even for Arrow input.
+// PreferText makes CSV the default output, even for Arrow or Parquet input.
 func (f *Files) PreferText() { f.defaultFormat = matio.CSV }
 
 // OutputIsTerminal reports whether results go to a terminal.

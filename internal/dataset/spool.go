@@ -16,7 +16,7 @@ import (
 	"github.com/tylerkit/tylerkit/pkg/matio"
 )
 
-// A storedTable is an Arrow table that can be read again.
+// A storedTable is a table in a binary file that can be read again.
 type storedTable struct {
 	file    *os.File
 	options matio.Options

@@ -87,7 +87,7 @@ func (b *Batch) ErrorAt(row int, column string, err error) error {
 type Error struct {
 	// Name is [Options].Name.
 	Name string
-	// Line counts from 1: lines of text, or rows of Arrow data. It is 0 if unknown.
+	// Line counts from 1: lines of text, or rows of a binary format. It is 0 if unknown.
 	Line int
 	// Column is the column's name, or empty.
 	Column string

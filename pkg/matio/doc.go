@@ -1,5 +1,5 @@
-// Package matio reads and writes tables of observations, as delimited text or
-// Arrow IPC, a batch of rows at a time.
+// Package matio reads and writes tables of observations, a batch of rows at a time: as
+// delimited text, Arrow IPC, Parquet, xlsx, NPY or JSON Lines. It also reads NPZ and MAT files.
 //
 // A column is a feature or is carried. Features are numbers, and arrive as a
 // gonum matrix. Carried columns, such as times and labels, pass through as they

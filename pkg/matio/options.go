@@ -75,7 +75,7 @@ type Options struct {
 
 	Missing Missing
 	// NAValues are spellings of a missing cell, in addition to the usual ones.
-	// A number here matches that value however it is spelled, and in Arrow too.
+	// A number here matches that value however it is spelled, and in binary formats too.
 	NAValues []string
 }
 

@@ -5,7 +5,7 @@ import (
 )
 
 // A Vector holds the cells of one carried column, and is never changed. It
-// keeps the type that it had in Arrow.
+// keeps the type that it had in Arrow or Parquet.
 type Vector struct{ cells table.Cells }
 
 // Floats returns a Vector that uses values without copying them. NaN stands for a missing cell.
