@@ -3,6 +3,9 @@ package parquet
 import (
 	"sync/atomic"
 
+	"github.com/apache/arrow/go/v15/arrow"
+
+	"github.com/tylerkit/tylerkit/internal/base/hugepage"
 	"github.com/tylerkit/tylerkit/internal/base/ram"
 )
 
@@ -56,4 +59,22 @@ func needMemory(bytes int64, what, remedy string) {
 	if err := ram.Need(float64(bytes), what, remedy); err != nil {
 		panic(failure{err})
 	}
+}
+
+// A slab is the unused part of a few huge pages. A wide table has thousands of small
+// buffers, and on ordinary pages their page faults take longer than decoding does.
+type slab []byte
+
+// take returns an empty buffer with room for size bytes, or nil if that is too large a share.
+func (s *slab) take(size int) []byte {
+	const slabBytes, alignment = 8 << 20, 64
+	if size = (size + alignment - 1) &^ (alignment - 1); size > slabBytes/8 {
+		return nil
+	}
+	if size > len(*s) {
+		*s = arrow.GetBytes(hugepage.Floats(slabBytes / 8))
+	}
+	buffer := (*s)[:0:size]
+	*s = (*s)[size:]
+	return buffer
 }

@@ -6,6 +6,8 @@ import (
 	"io"
 
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/tylerkit/tylerkit/internal/base/ram"
 )
 
 const (
@@ -22,6 +24,7 @@ const (
 type workspace struct {
 	decompressor
 	packed []byte
+	slab   slab
 }
 
 // A columnReader decodes one column, a page at a time, so a row group of any size takes little memory.
@@ -154,6 +157,9 @@ func (c *columnReader) readBody(h *format.PageHeader, plain int, buffer []byte, 
 		c.reserve(&c.largest.dictionary, size)
 	} else {
 		c.reserve(&c.largest.page, size)
+	}
+	if cap(buffer) == 0 && c.file.held.Load() > ram.Small {
+		buffer = w.slab.take(size + pagePadding)
 	}
 	target := &w.packed
 	if plain == packedSize {

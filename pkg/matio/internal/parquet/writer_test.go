@@ -22,7 +22,8 @@ func TestRoundTrip(t *testing.T) {
 		"log": matiotest.PlantLog, "no header": "1.5,2\n3,4\n", "gaps": "a,b,c\n1,,\n,,x\n",
 		"own columns": "_trial,_rho,a\n1,0.5,1\n2,0.25,2\n", "types": readFile(t, "testdata/types.arrow"),
 		"row groups": severalRowGroups(), "wide": string(matiotest.RandomTable(3, 100, -1, false)),
-		"long text": "a,text\n" + strings.Repeat("1,"+strings.Repeat("x", 700_000)+"\n", 5),
+		"pages in slabs": string(matiotest.RandomTable(4000, 400, -1, false)),
+		"long text":      "a,text\n" + strings.Repeat("1,"+strings.Repeat("x", 700_000)+"\n", 5),
 	} {
 		t.Run(name, func(t *testing.T) { wantSameTable(t, convert(t, data, matio.Parquet), data) })
 	}
