@@ -12,6 +12,9 @@ import (
 
 type values = arrowtable.Values
 
+// oldDictionary is the name that older writers give to both a dictionary and its indices.
+const oldDictionary = format.PlainDictionary //nolint:staticcheck // Their files must still be read.
+
 // A decoder appends the next n values of a page to dst, as they are stored. Nulls are not among them.
 type decoder func(dst *values, n int)
 
@@ -45,7 +48,7 @@ func (c *columnReader) newDecoder(encoding format.Encoding, page cursor) decoder
 	switch {
 	case encoding == format.Plain:
 		return plainDecoder(c.physical, page)
-	case encoding == format.RLEDictionary, encoding == format.PlainDictionary:
+	case encoding == format.RLEDictionary, encoding == oldDictionary:
 		bits := int(page.take(1)[0])
 		c.indices.reset(page, bits)
 		return c.lookUp

@@ -45,7 +45,7 @@ func copyTable(data string, opts matio.Options, format matio.Format) (string, er
 	if err != nil {
 		return "", err
 	}
-	defer r.Close()
+	defer func() { _ = r.Close() }()
 	var out bytes.Buffer
 	w := matio.NewWriter(&out, format, r.Schema())
 	for {
@@ -75,7 +75,7 @@ func wantSameTable(t testing.TB, got, want string) {
 	lines := func(data string) []string {
 		r, err := matio.NewReader(strings.NewReader(data), withGaps)
 		must(t, err)
-		defer r.Close()
+		defer func() { _ = r.Close() }()
 		return append(r.Schema().Features(), strings.Split(convert(t, data, matio.CSV), "\n")...)
 	}
 	gotLines, wantLines := lines(got), lines(want)

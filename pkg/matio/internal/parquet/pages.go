@@ -222,7 +222,7 @@ func (c *columnReader) startPage(count int32, encoding format.Encoding) {
 
 func (c *columnReader) readDictionary(h *format.PageHeader, w *workspace) {
 	count, encoding := int(h.DictionaryPageHeader.V.NumValues), h.DictionaryPageHeader.V.Encoding
-	if c.dictionary.Len() > 0 || encoding != format.Plain && encoding != format.PlainDictionary {
+	if c.dictionary.Len() > 0 || encoding != format.Plain && encoding != oldDictionary {
 		panic(damaged("a dictionary is invalid"))
 	}
 	if c.width > 0 && c.physical != format.Boolean { // the page is its values
