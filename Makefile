@@ -38,7 +38,7 @@ lint: ## run golangci-lint, go vet, shellcheck, flake8 and mypy
 paper: build ## draw the paper's figures into build/paper/
 	$(MAKE) -f scripts/paper/Makefile BIN="$$BIN" OUT=build/paper
 
-bench: build ## time the commands beside NumPy, pandas and scikit-learn
+bench: build ## time the commands beside NumPy, pandas, scikit-learn, polars and release 1.0.0
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(PYTHON) -B scripts/bench/bench.py "$$BIN" $(ONLY)
 
 detection: build ## judge the detectors on the sensor logs in DATA, beside scikit-learn's

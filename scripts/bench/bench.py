@@ -1,7 +1,7 @@
 """Times the commands beside their peers, checks that the answers agree, and prints Markdown tables.
 
 Usage: bench.py BIN [PART...], where BIN holds the commands, and a part is one of
-fits, series, text, kernels, memory and start.
+fits, series, text, pipes, kernels, memory and start.
 """
 import os
 import re
@@ -22,8 +22,10 @@ try:
     from threadpoolctl import threadpool_info
 
     import baseline
-    from measure import (Work, duration, environment, heading, medians, output, peak_megabytes, pipeline, process, row,
-                         table)
+    import release
+    from measure import (Work, duration, environment, heading, medians, output, peak_megabytes, pipeline, process,
+                         ratio, require, row, table)
+    from pipes import pipes
 except ImportError as missing:
     sys.exit(f"bench: {missing}; on Debian: apt-get install python3-numpy python3-scipy python3-pandas "
              "python3-sklearn libopenblas0-pthread time; elsewhere set PYTHON to a Python that has those")
@@ -32,15 +34,6 @@ HERE = Path(__file__).resolve().parent
 # Each fit is its rows, its features, and the number of runs to time.
 FITS = [(200, 182, 15), (500, 2000, 3), (2000, 1000, 5), (100_000, 200, 5), (1_000_000, 20, 5)]
 SLOWER_TIERS = ["avx2", "go"] if os.uname().machine == "x86_64" else ["go"]
-
-
-def ratio(value: float) -> str:
-    return f"{value:.3g}×"
-
-
-def require(agrees: bool, what: str) -> None:
-    if not agrees:
-        sys.exit(f"bench: the answers differ: {what}")
 
 
 def draw(n: int, p: int) -> str:
@@ -152,12 +145,21 @@ def memory() -> None:
 
 def start() -> None:
     names = ["simulate", "normalize", "rho", "tyler", "detrend", "score", "roc"]
-    heading("An empty Go program", *(f"`{name}`" for name in names))
+    released = release.commands()
+    heading("Starting", "An empty Go program", *(f"`{name}`" for name in names))
     Path("empty.go").write_text("package main\n\nfunc main() {}\n")
     output("go build -o empty empty.go; simulate -n 20 -p 3 --anomalies 0.2 | tee small.csv | score -q -o scores.csv")
     arguments = {"simulate": ["-n", "20", "-p", "3"], "roc": ["scores.csv"]}
-    works = [process(name, "-q", *arguments.get(name, ["small.csv"])) for name in names]
-    row(*map(duration, medians([process("./empty")] + works, 15)))
+    # Both versions are started by their full paths, so that neither pays for a search.
+    folders = [os.path.dirname(shutil.which("tyler") or "")] + ([released] if released else [])
+    works = [process(os.path.join(folder, name), "-q", *arguments.get(name, ["small.csv"]))
+             for name in names for folder in folders]
+    empty, *times = medians([process("./empty")] + works, 15)
+    ours = times[::len(folders)]
+    row("tylerkit", duration(empty), *map(duration, ours))
+    if released:
+        row("release 1.0.0", "", *map(duration, times[1::2]))
+        row("times as long", "", *(ratio(now / before) for now, before in zip(ours, times[1::2])))
 
 
 def describe_machine() -> None:
@@ -176,8 +178,8 @@ def describe_machine() -> None:
 
 
 def main() -> None:
-    parts: Dict[str, Callable[[], None]] = {part.__name__: part for part in (fits, series, text, kernels, memory,
-                                                                             start)}
+    parts: Dict[str, Callable[[], None]] = {part.__name__: part for part in (fits, series, text, pipes, kernels,
+                                                                             memory, start)}
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(parts):
         sys.exit(__doc__)
     os.environ["PATH"] = os.path.abspath(sys.argv[1]) + os.pathsep + os.environ["PATH"]

@@ -3,6 +3,7 @@ import io
 import os
 import statistics
 import subprocess
+import sys
 import time
 from typing import Callable, List, Optional, Sequence
 
@@ -51,6 +52,15 @@ def medians(works: Sequence[Work], runs: int) -> List[float]:
 
 def duration(seconds: float) -> str:
     return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def ratio(value: float) -> str:
+    return f"{value:.3g}×"
+
+
+def require(agrees: bool, what: str) -> None:
+    if not agrees:
+        sys.exit(f"bench: the answers differ: {what}")
 
 
 def heading(*names: str) -> None:
