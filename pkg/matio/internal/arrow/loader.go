@@ -123,7 +123,7 @@ func (l *loader) tileSize(rows rowRange) (height, width int) {
 		return max(8, tileValues/l.width&^7), p
 	case rows.record.decompressesWhole(n):
 		return n, max(min(8, batchValues/n), tileValues/n&^7, 1)
-	case p <= tileWidth*3/2:
+	case p <= 2*tileWidth:
 		return tileValues / p &^ 7, p
 	}
 	height = tileValues / tileWidth
@@ -143,6 +143,9 @@ func (l *loader) loadFeatures(rows rowRange, values []float64) (gaps bool, err e
 		part := rowRange{rows.record, rows.lo + top, min(rows.hi, rows.lo+top+height), rows.number + top}
 		w := l.workers.Get(worker)
 		if tile.err = l.loadTile(w, part, left, min(p, left+width)); tile.err == nil {
+			if across == 1 { // Clearing fetches the rows into the cache in order, which is faster than by columns.
+				clear(values[top*p:][:(part.hi-part.lo)*p])
+			}
 			tile.finite = transposeLines(values[top*p+left:], p, w.lines)
 		}
 	})

@@ -26,7 +26,12 @@ func transposeEight(dst []float64, stride int, lines *[8][]float64) (sum float64
 	n := len(lines[0])
 	a, b, c, d := lines[0], lines[1][:n], lines[2][:n], lines[3][:n]
 	e, f, g, h := lines[4][:n], lines[5][:n], lines[6][:n], lines[7][:n]
-	for i := range a {
+	done := 0
+	if hasVectors && n >= 2 {
+		done = n &^ 1
+		sum = transposePairs(dst[:(done-1)*stride+8], stride, lines, done)
+	}
+	for i := done; i < n; i++ {
 		x0, x1, x2, x3, x4, x5, x6, x7 := a[i], b[i], c[i], d[i], e[i], f[i], g[i], h[i]
 		out := (*[8]float64)(dst[i*stride : i*stride+8])
 		out[0], out[1], out[2], out[3], out[4], out[5], out[6], out[7] = x0, x1, x2, x3, x4, x5, x6, x7
