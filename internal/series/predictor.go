@@ -46,7 +46,7 @@ func (f *Filter) sumPairs(x *mat.Dense, ends []int, cross bool) pairSums {
 	s := pairSums{pairs: len(ends)}
 	if cross {
 		s.cross = linalg.NewMatrix(2*p, 2*p)
-		new(linalg.Syrk).Sum(s.cross, len(ends), func(_, lo, hi int, block *linalg.Block) {
+		new(linalg.Syrk).Sum(s.cross, len(ends), func(_, lo, hi int, block linalg.Block) {
 			row := make([]float64, 2*p)
 			for i, end := range ends[lo:hi] {
 				load(row, end)
@@ -125,7 +125,7 @@ func (s pairSums) predictor(ridge float64) (phi []float64, regression linalg.Mat
 		return phi, regression
 	}
 	solved := linalg.NewMatrix(len(steady), p)
-	linalg.MulAll(solved, factor.Inverse(), right)
+	linalg.MulAll(solved, linalg.Inverse(&factor), right)
 	regression = linalg.NewMatrix(p, p)
 	for i, k := range steady {
 		copy(regression.Row(k), solved.Row(i))

@@ -191,7 +191,7 @@ func (c *Covariance) Inverse() (*mat.SymDense, error) {
 	for _, s := range c.scale {
 		reciprocals = append(reciprocals, 1/s)
 	}
-	return symmetric(factor.Inverse(), reciprocals), nil
+	return symmetric(linalg.Inverse(factor), reciprocals), nil
 }
 
 // LogDet returns the logarithm of the determinant of Matrix, or [ErrSingular].

@@ -111,7 +111,7 @@ func (f *fold) decomposeScatter(share float64) {
 		}
 	}
 	scatter, rows := linalg.NewMatrix(p, p), newScratch(1, p)
-	new(linalg.Syrk).Sum(scatter, len(f.training), func(worker, lo, hi int, block *linalg.Block) {
+	new(linalg.Syrk).Sum(scatter, len(f.training), func(worker, lo, hi int, block linalg.Block) {
 		y := rows.get(worker, 1).Row(0)
 		for l, i := range f.training[lo:hi] {
 			load(y, i)

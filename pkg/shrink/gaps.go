@@ -232,7 +232,7 @@ func invert(a linalg.Matrix) bool {
 		if !factor.Factorize(a.Clone()) {
 			return false
 		}
-		inverse := factor.Inverse()
+		inverse := linalg.Inverse(factor)
 		for i := range a.Rows {
 			copy(a.Row(i), inverse.Row(i))
 		}

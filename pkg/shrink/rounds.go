@@ -30,8 +30,11 @@ type Rounds struct {
 	sigma   linalg.Matrix // holds the Cholesky factor of the solver's point
 	factor  linalg.Factor
 	step    *step
-	squares [2]linalg.Matrix   // scratch
-	current func() *Covariance // the solver's point, for filling missing cells
+	squares [2]linalg.Matrix // scratch
+	// Only a fit in memory has rough rounds, so they are no part of the stored state.
+	rough       bool
+	roughFactor linalg.RoughFactor
+	current     func() *Covariance // the solver's point, for filling missing cells
 }
 
 // NewRounds starts a fit of p features from Σ = I. It fails if p is less than 1,
@@ -65,6 +68,29 @@ func (r *Rounds) Round() int { return r.solver.iterations }
 
 // atIdentity reports whether Σ is still I, so that rows need no solve with it.
 func (r *Rounds) atIdentity() bool { return r.Round() == 0 }
+
+// tryRough makes the coming round a rough one, if the solver and Σ allow it. The first round gives ρ, so it is exact.
+func (r *Rounds) tryRough() {
+	if r.rough = !r.atIdentity() && r.solver.allowsRough() && linalg.HasRough(r.p); r.rough {
+		r.squares[0].Unpack(r.solver.point)
+		r.rough = r.roughFactor.Factorize(r.squares[0])
+	}
+}
+
+// lengths sets q to yᵀΣ⁻¹y for the rows of y.
+func (r *Rounds) lengths(q []float64, y linalg.Matrix) {
+	if r.atIdentity() {
+		y.SquaredLengths(q)
+		return
+	}
+	fill := func(block linalg.Block) { block.SetRows(nil, y) }
+	if r.rough {
+		r.roughFactor.Lengths(q, fill)
+	}
+	if !r.rough || slices.ContainsFunc(q, linalg.OutsideRoughRange) {
+		r.factor.Lengths(q, fill)
+	}
+}
 
 // Rho returns the ρ that the rule gives, from the sum of the first round. It
 // reports false for the calibrated rule, whose ρ comes with the estimate.
@@ -106,14 +132,14 @@ func (r *Rounds) advance(sum *Sum) (*Estimate, error) {
 	sum.matrix.ScaleAndShift(shrunk.beta, shrunk.alpha)
 
 	if r.step == nil {
-		size := len(r.solver.point)
-		r.step = &step{plain: make([]float64, size), residual: make([]float64, size)}
-		r.step.fast = r.step.plain
+		r.step = newStep(len(r.solver.point))
 		r.step.norm = r.whiten
 	}
 	sum.matrix.Pack(r.step.plain)
 	floats.SubTo(r.step.residual, r.step.plain, r.solver.point)
 	r.step.size = r.whiten(r.step.residual)
+	r.step.rough = r.rough
+	r.findFastStep(sum.matrix, shrunk.alpha)
 	if err := r.solver.advance(r.step); err != nil {
 		return nil, err
 	}
@@ -132,6 +158,28 @@ func (r *Rounds) advance(sum *Sum) (*Estimate, error) {
 		estimate.countComplexRows()
 	}
 	return estimate, nil
+}
+
+// findFastStep goes past the plain step P, which it overwrites. For elliptical rows, P keeps
+// the fraction 2(1−α)/(p+2) of the error of Σ, and going on by about c = 2(1−α)/p of the
+// step removes that. (1−c)P + cPΣ⁻¹P does so, and stays positive definite.
+func (r *Rounds) findFastStep(plain linalg.Matrix, alpha float64) {
+	p, fast := float64(r.p), r.step.fast
+	c := min(1, 2*(1-alpha)/p)
+	if plain.Mirror(); !r.atIdentity() {
+		r.factor.SolveAll(plain)
+	}
+	square := r.squares[0]
+	linalg.Gram(square, plain)
+	square.Pack(fast)
+	// P may differ from Σ in scale, which is no part of the error: m is tr Σ⁻¹P/p.
+	m := 1.0
+	for i := range r.p {
+		m += r.step.residual[i*(i+3)/2] / p
+	}
+	floats.Scale(c/m, fast)
+	floats.AddScaled(fast, 1-c, r.step.plain)
+	floats.Scale(p/(c/m*square.Trace()+(1-c)*p), fast)
 }
 
 // accept checks that a sum can end this round.
@@ -199,10 +247,11 @@ func (r *Rounds) whiten(change []float64) float64 {
 		r.squares = [2]linalg.Matrix{linalg.NewMatrix(r.p, r.p), linalg.NewMatrix(r.p, r.p)}
 	}
 	half, whole := r.squares[0], r.squares[1]
-	half.Unpack(change)
 	if r.atIdentity() {
-		return math.Sqrt(half.SquaredNorm() / float64(r.p))
+		whole.Unpack(change)
+		return math.Sqrt(whole.SquaredNorm() / float64(r.p))
 	}
+	half.Unpack(change)
 	half.Mirror()
 	r.factor.SolveAll(half)
 	linalg.Transpose(whole, half)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -159,6 +160,24 @@ func (r *unitRows) load(s []float64, i int) { r.loadFrom(s, i, 0) }
 func (r *unitRows) loadFrom(s []float64, i, first int) {
 	r.apply(s, r.Row(r.index[i])[first:], first)
 	r.scales[i].apply(s)
+}
+
+// fill puts √wᵢ·sᵢ in block, for i from lo to hi. If w is nil, the weights are 1.
+func (r *unitRows) fill(block linalg.Block, lo, hi int, w []float64) {
+	var s []float64
+	for i := lo; i < hi; i++ {
+		root := 1.0
+		if w != nil {
+			root = math.Sqrt(w[i])
+		}
+		if r.isIdentity() && r.scales[i].power == 1 {
+			block.SetRow(i-lo, root*r.scales[i].factor, r.Row(r.index[i]))
+			continue
+		}
+		s = slices.Grow(s, r.Cols-len(s))[:r.Cols]
+		r.load(s, i)
+		block.SetRow(i-lo, root, s)
+	}
 }
 
 // scratch gives each worker a padded matrix, made when first needed.

@@ -14,6 +14,8 @@ import (
 // The methods other than weigh form Σ = (1−α)W + αI in place, so only one of them
 // may be called after each call of weigh.
 type scatter interface {
+	// tryRough says whether weigh and leverages may work in float32, and reports whether they will.
+	tryRough(allowed bool) bool
 	// weigh sets the weights, and keeps w.
 	weigh(w []float64) moments
 	// leverages sets hᵢ = βwᵢ·sᵢᵀΣ⁻¹sᵢ and complement = 1 − h, and reports
@@ -49,38 +51,42 @@ func (s *weighted) setWeights(w []float64, squaredNorm float64) moments {
 // denseScatter is the p×p matrix itself. A step costs 2np² + p³/3.
 type denseScatter struct {
 	weighted
-	matrix  linalg.Matrix
-	syrk    linalg.Syrk
-	scratch *scratch
+	matrix      linalg.Matrix
+	syrk        linalg.Syrk
+	roughFactor linalg.RoughFactor
+	rough       bool
+	delicate    bool // Σ has been too ill-conditioned for float32
 }
 
 func newDenseScatter(rows *unitRows) *denseScatter {
-	return &denseScatter{
-		weighted: weighted{rows: rows},
-		matrix:   linalg.NewMatrix(rows.Cols, rows.Cols),
-		scratch:  newScratch(linalg.ShareRows(rows.count(), rows.Cols), rows.Cols),
-	}
+	return &denseScatter{weighted: weighted{rows: rows}, matrix: linalg.NewMatrix(rows.Cols, rows.Cols)}
+}
+
+func (s *denseScatter) tryRough(allowed bool) bool {
+	s.rough = allowed && linalg.HasRough(s.rows.Cols) && !s.delicate
+	return s.rough
 }
 
 func (s *denseScatter) weigh(w []float64) moments {
-	s.syrk.Sum(s.matrix, len(w), func(worker, lo, hi int, block *linalg.Block) {
-		row := s.scratch.get(worker, 1).Row(0)
-		for i := lo; i < hi; i++ {
-			s.rows.load(row, i)
-			block.SetRow(i-lo, math.Sqrt(w[i]), row)
-		}
-	})
+	sum := s.syrk.Sum
+	if s.rough {
+		sum = s.syrk.RoughSum
+	}
+	sum(s.matrix, len(w), func(_, lo, hi int, block linalg.Block) { s.rows.fill(block, lo, hi, w) })
 	return s.setWeights(w, s.matrix.SquaredNorm())
 }
 
 func (s *denseScatter) leverages(alpha float64, h, complement []float64) bool {
 	beta := s.moments.scatterScale(alpha)
 	s.matrix.ScaleAndShift(beta, alpha)
-	if !factorize(&s.factor, s.matrix, alpha == 0) {
+	lengths := s.factor.Lengths
+	if s.rough && s.roughFactor.Factorize(s.matrix) {
+		lengths = s.roughFactor.Lengths
+	} else if s.delicate = s.delicate || s.rough; !factorize(&s.factor, s.matrix, alpha == 0) {
 		return false
 	}
-	parallel.Ranges(len(h), s.scratch.rows, func(worker, lo, hi int) {
-		solveLengths(h[lo:hi], &s.factor, s.scratch.get(worker, hi-lo), lo, s.rows.load)
+	parallel.Ranges(len(h), linalg.ShareRows(len(h), s.rows.Cols), func(_, lo, hi int) {
+		lengths(h[lo:hi], func(block linalg.Block) { s.rows.fill(block, lo, hi, nil) })
 	})
 	for i, q := range h {
 		h[i] = beta * s.w[i] * q
@@ -92,17 +98,6 @@ func (s *denseScatter) leverages(alpha float64, h, complement []float64) bool {
 func (s *denseScatter) covariance(alpha float64) *Covariance {
 	s.matrix.ScaleAndShift(s.moments.scatterScale(alpha), alpha)
 	return &Covariance{p: s.matrix.Cols, standardizer: s.rows.clone(), matrix: s.matrix}
-}
-
-// solveLengths sets q[i] to yᵀ(LLᵀ)⁻¹y for the rows y that load gives, from first on.
-func solveLengths(q []float64, factor *linalg.Factor, block linalg.Matrix, first int, load func(y []float64, i int)) {
-	for i := range q {
-		load(block.Row(i), first+i)
-	}
-	factor.Solve(block)
-	for i := range q {
-		q[i] = squaredLength(block.Row(i))
-	}
 }
 
 // factorize is Factor.Factorize, but without shrinkage it also refuses a matrix
@@ -138,7 +133,7 @@ func newGramScatter(rows *unitRows) *gramScatter {
 	}
 	const strip = 24
 	pieces := newScratch(strip, linalg.BlockRows)
-	new(linalg.Syrk).Sum(s.gram, rows.Cols, func(worker, lo, hi int, block *linalg.Block) {
+	new(linalg.Syrk).Sum(s.gram, rows.Cols, func(worker, lo, hi int, block linalg.Block) {
 		for first := 0; first < n; first += strip {
 			piece := pieces.get(worker, min(strip, n-first))
 			piece.Cols = hi - lo
@@ -150,6 +145,8 @@ func newGramScatter(rows *unitRows) *gramScatter {
 	})
 	return s
 }
+
+func (s *gramScatter) tryRough(bool) bool { return false }
 
 func (s *gramScatter) weigh(w []float64) moments {
 	squaredNorm, products := 0.0, make([]float64, len(w))

@@ -108,7 +108,7 @@ func (c *Covariance) table(x mat.Matrix) (table, error) {
 }
 
 func (c *Covariance) factorInverse() linalg.Matrix {
-	c.inverseOnce.Do(func() { c.inverse = c.factor.Inverse() })
+	c.inverseOnce.Do(func() { c.inverse = linalg.Inverse(c.factor) })
 	return c.inverse
 }
 
@@ -127,14 +127,15 @@ func (c *Covariance) quadratic(q []float64, load func(y []float64, i int)) error
 	blocks := newScratch(size, c.p)
 	parallel.Ranges(len(q), size, func(worker, lo, hi int) {
 		y := blocks.get(worker, hi-lo)
-		if !c.lowRank() {
-			solveLengths(q[lo:hi], factor, y, lo, load)
-			return
-		}
 		for i := range y.Rows {
 			load(y.Row(i), lo+i)
 		}
-		c.lowRankQuadratic(q[lo:hi], y)
+		if c.lowRank() {
+			c.lowRankQuadratic(q[lo:hi], y)
+			return
+		}
+		factor.Solve(y)
+		y.SquaredLengths(q[lo:hi])
 	})
 	return nil
 }

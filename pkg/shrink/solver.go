@@ -13,6 +13,7 @@ type step struct {
 	fast     []float64 // the next point by one that usually does so sooner
 	residual []float64 // zero at the fixed point; mixing makes it small
 	size     float64   // of the residual, relative to the point
+	rough    bool      // it was found in float32, so it cannot end the iteration
 	// norm measures a change of the point on the scale of size.
 	norm func(change []float64) float64
 }
@@ -30,6 +31,9 @@ func newStep(n int) *step {
 // The usual cause of a stall is a long, even slope, as when many rows are equal.
 // The first few runs therefore use momentum. Later runs do not, so they are
 // certain to converge.
+//
+// While the point is far from the result, a step may be rough: found in float32,
+// at twice the speed. Its error is that of a worse start, which the exact steps remove.
 type solver struct {
 	point      []float64 // where to evaluate next, or the result
 	converged  bool
@@ -44,6 +48,7 @@ type solver struct {
 	recent         [2]float64 // the sizes of the last two fast steps, latest first
 	backtracks     int
 	plainStepsLeft int       // in the current run
+	needsExact     bool      // rough steps are of no more use
 	direction      []float64 // the sum of the residuals since the momentum was zero
 }
 
@@ -52,6 +57,8 @@ const (
 	maxStalledSteps = 12
 	// noiseFloor is the size of a residual that cannot be told from zero.
 	noiseFloor = 1e-14
+	// roughFloor is the size of a residual below which float32 is too coarse.
+	roughFloor = 2e-6
 	// momentumRuns is how many runs of plain steps use momentum. At ρ = 0, a fit
 	// that needs more is on its way to a singular matrix.
 	momentumRuns = 7
@@ -61,18 +68,38 @@ func newSolver(start []float64, opts Options) *solver {
 	return &solver{point: start, opts: opts, best: math.Inf(1)}
 }
 
+// allowsRough reports whether the next step may be rough. Without shrinkage none
+// is, since rounding must not decide whether there is a solution.
+func (s *solver) allowsRough() bool {
+	return !s.needsExact && !s.converged && s.iterations+2 < s.opts.MaxIter && !s.opts.Rho.unshrunk()
+}
+
+func (s *solver) leastRough() float64 { return max(roughFloor, 100*s.opts.Tol) }
+
+// judgeRough ends the rough steps when the next step may be the last, or when they stop making progress.
+func (s *solver) judgeRough(at *step) {
+	floor := s.leastRough()
+	s.needsExact = s.needsExact || at.size*s.rate(at)/2 <= floor
+	if at.rough && at.size > floor && s.sinceBest > 1 {
+		s.needsExact, s.mixer = true, mixer{} // Its history may hold little but rounding errors.
+	}
+}
+
 // advance moves to the next point.
 func (s *solver) advance(at *step) error {
 	if math.IsNaN(at.size) || math.IsInf(at.size, 0) {
 		return s.backtrack()
 	}
+	s.judgeRough(at)
 	inPlainRun := s.plainStepsLeft > 0
 	if inPlainRun && at.size > s.opts.Tol {
 		s.takePlainStep(at)
 	}
 	s.sinceBest++
 	if at.size < 0.9*s.best || inPlainRun {
-		s.best, s.sinceBest = at.size, 0
+		if s.best, s.sinceBest = at.size, 0; at.rough {
+			s.best = max(s.best, s.leastRough()) // A smaller one may be chance.
+		}
 		s.fallback = append(s.fallback[:0], at.plain...)
 	}
 	switch {
@@ -102,6 +129,14 @@ func (s *solver) takePlainStep(at *step) {
 	floats.Sub(s.point, s.fallback)
 }
 
+// rate is twice the recent rate of convergence, for safety, and 1 until that is known.
+func (s *solver) rate(at *step) float64 {
+	if s.recent[1] == 0 {
+		return 1
+	}
+	return min(1, max(0.02, 2*at.size/s.recent[0], 2*s.recent[0]/s.recent[1]))
+}
+
 func (s *solver) takeFastStep(at *step) {
 	s.extrapolated, s.plainStepsLeft = true, 0
 	next := s.mixer.mix(at.fast, at.residual)
@@ -109,12 +144,13 @@ func (s *solver) takeFastStep(at *step) {
 	// The error of the new point is about that of the old one times the recent
 	// rate of convergence. A small residual can hide a large error, so the mixed
 	// step must be small too, and the mixer needs a few steps to judge that.
-	rate := min(1, max(0.02, 2*at.size/s.recent[0], 2*s.recent[0]/s.recent[1]))
+	rate := s.rate(at)
 	s.recent = [2]float64{at.size, s.recent[0]}
 	if s.converged = at.size <= noiseFloor; !s.converged && s.mixer.depth() >= 2 && at.size*rate <= s.opts.Tol {
 		floats.Sub(s.point, next)
 		s.converged = at.norm(s.point)*rate <= s.opts.Tol
 	}
+	s.converged = s.converged && !at.rough
 	if at.size <= noiseFloor {
 		next = at.plain
 	}
@@ -124,6 +160,7 @@ func (s *solver) takeFastStep(at *step) {
 // backtrack leaves a point at which Σ is singular, or from which fast steps lead nowhere.
 func (s *solver) backtrack() error {
 	s.backtracks++
+	s.needsExact = true
 	switch unshrunk := s.opts.Rho.unshrunk(); {
 	case unshrunk && (!s.extrapolated || s.backtracks > momentumRuns):
 		return errSubspace

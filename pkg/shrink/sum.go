@@ -3,7 +3,6 @@ package shrink
 import (
 	"errors"
 	"math"
-	"slices"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/tylerkit/tylerkit/internal/base/linalg"
 	"github.com/tylerkit/tylerkit/internal/base/order"
+	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
 // A Sum is Σ sᵢsᵢᵀ/qᵢ over some of the rows, in one round of a [Rounds].
@@ -25,16 +25,16 @@ type Sum struct {
 	// conditional is the sum of the rows' conditional covariances. It is empty until a cell is missing.
 	conditional linalg.Matrix
 
-	piece          linalg.Matrix
-	syrk           linalg.Syrk
-	mapped, solved *scratch
+	piece   linalg.Matrix
+	syrk    linalg.Syrk
+	mapped  *scratch
+	scratch parallel.Local[blockScratch]
 }
 
 // NewSum returns an empty sum for the current round.
 func (r *Rounds) NewSum() *Sum {
 	return &Sum{
-		rounds: r, round: r.Round(), matrix: linalg.NewMatrix(r.p, r.p),
-		mapped: newScratch(linalg.BlockRows, r.p), solved: newScratch(linalg.BlockRows, r.p),
+		rounds: r, round: r.Round(), matrix: linalg.NewMatrix(r.p, r.p), mapped: newScratch(linalg.BlockRows, r.p),
 	}
 }
 
@@ -115,13 +115,16 @@ func (s *Sum) addRows(x table, observed, scores []float64) {
 	}
 	var zeroRows atomic.Int64
 	weightSquares := make([]float64, x.Rows/linalg.BlockRows+1)
-	s.syrk.Sum(target, x.Rows, func(worker, lo, hi int, block *linalg.Block) {
-		var lengths [linalg.BlockRows]float64
+	sum := s.syrk.Sum
+	if s.rounds.rough {
+		sum = s.syrk.RoughSum
+	}
+	sum(target, x.Rows, func(worker, lo, hi int, block linalg.Block) {
 		part, fractions := table{Matrix: x.Slice(lo, hi), standardizer: x.standardizer}, wholeRows[:]
 		if observed != nil {
 			fractions = observed[lo:hi]
 		}
-		zeros, squares := s.loadBlock(block, lengths[:hi-lo], part, fractions, worker)
+		lengths, zeros, squares := s.loadBlock(block, part, fractions, worker)
 		for i := lo; len(scores) > 0 && i < hi; i++ {
 			scores[i] = scaleToFullRow(lengths[i-lo], fractions[i-lo])
 		}
@@ -146,59 +149,60 @@ func scaleToFullRow(length, observed float64) float64 {
 	return saturate(length / observed)
 }
 
-// loadBlock puts the rows yᵢ/√(yᵢᵀΣ⁻¹yᵢ) in block, and the yᵢᵀΣ⁻¹yᵢ in lengths. The
+// A blockScratch is what one worker needs for a block of rows.
+type blockScratch struct{ lengths, squares, scales [linalg.BlockRows]float64 }
+
+// loadBlock puts the rows yᵢ/√(yᵢᵀΣ⁻¹yᵢ) in block, and returns the yᵢᵀΣ⁻¹yᵢ. The
 // rows equal sᵢ/√qᵢ, so only a huge or tiny row has to be normalised first.
 func (s *Sum) loadBlock(
-	block *linalg.Block, lengths []float64, x table, observed []float64, worker int,
-) (zeroRows int, weightSquares float64) {
-	r, y := s.rounds, x.Matrix
+	block linalg.Block, x table, observed []float64, worker int,
+) (lengths []float64, zeroRows int, weightSquares float64) {
+	r, y, scratch := s.rounds, x.Matrix, s.scratch.Get(worker)
 	if !x.isIdentity() {
 		y = s.mapped.get(worker, x.Rows)
 		for i := range x.Rows {
 			x.load(y.Row(i), i)
 		}
 	}
-	solved := y
-	if !r.atIdentity() {
-		solved = s.solved.get(worker, y.Rows)
-		for i := range y.Rows {
-			copy(solved.Row(i), y.Row(i))
-		}
-		r.factor.Solve(solved)
+	lengths, scales, squares := scratch.lengths[:y.Rows], scratch.scales[:y.Rows], scratch.lengths[:y.Rows]
+	r.lengths(lengths, y)
+	linalg.RootRatios(scales, observed, lengths)
+	block.SetRows(scales, y)
+
+	// The first round's sum must suit any rule.
+	needsWeights := r.rule.kind == calibratedRule || r.atIdentity()
+	if needsWeights && !r.atIdentity() {
+		squares = scratch.squares[:y.Rows]
+		y.SquaredLengths(squares)
 	}
-	for i := range y.Rows {
-		row, q := y.Row(i), squaredLength(solved.Row(i))
-		if lengths[i] = q; !inSafeRange(q) {
-			if row, q = s.extremeRow(row); q == 0 {
+	for i, length := range lengths {
+		var w float64
+		switch {
+		case !inSafeRange(length):
+			if w = s.loadExtremeRow(block, i, y.Row(i), observed[i]); w == 0 {
 				zeroRows++
-				block.SetRow(i, 0, row)
-				continue
 			}
+		case needsWeights:
+			w = observed[i] * (squares[i] / length)
 		}
-		q /= observed[i]
-		block.SetRow(i, 1/math.Sqrt(q), row)
-		if r.rule.kind == calibratedRule || r.atIdentity() { // so that the first round's sum suits any rule
-			w := squaredLength(row) / q
+		if needsWeights {
 			weightSquares += w * w
 		}
 	}
-	return zeroRows, weightSquares
+	return lengths, zeroRows, weightSquares
 }
 
-// extremeRow returns the unit vector of a row that is zero, huge or tiny, and its q.
-func (s *Sum) extremeRow(y []float64) (unit []float64, q float64) {
-	if floats.Norm(y, 1) == 0 {
-		return y, 0
+// loadExtremeRow sets row i of block for a y that is zero, huge or tiny, and returns its weight 1/q.
+func (s *Sum) loadExtremeRow(block linalg.Block, i int, y []float64, observed float64) (w float64) {
+	unit := linalg.NewMatrix(1, len(y))
+	copy(unit.Row(0), y)
+	if toUnit(unit.Row(0)).factor != 0 {
+		q := []float64{0}
+		s.rounds.lengths(q, unit)
+		w = observed / q[0]
 	}
-	unit = slices.Clone(y)
-	toUnit(unit)
-	if s.rounds.atIdentity() {
-		return unit, 1
-	}
-	lengths := []float64{0}
-	load := func(to []float64, _ int) { copy(to, unit) }
-	solveLengths(lengths, &s.rounds.factor, linalg.NewMatrix(1, len(y)), 0, load)
-	return unit, lengths[0]
+	block.SetRow(i, math.Sqrt(w), unit.Row(0))
+	return w
 }
 
 // Merge adds the rows of another sum to s. It fails unless both belong to the

@@ -75,6 +75,7 @@ func iterateMatrix(data table, opts Options, advance func(*Rounds, *Sum) (*Estim
 			return estimate, err
 		}
 		sum.restart()
+		rounds.tryRough()
 	}
 }
 

@@ -27,6 +27,7 @@ func iterateWeights(rows *unitRows, opts Options) (*Estimate, error) {
 		for i := range w {
 			w[i] = math.Exp(u[i])
 		}
+		scatter.tryRough(solver.allowsRough() && solver.iterations > 0) // The first sum gives ρ, so it is exact.
 		shrunk := rule.shrinkage(scatter.weigh(w))
 		rule = shrunk.rule
 		if solver.converged {
@@ -35,6 +36,7 @@ func iterateWeights(rows *unitRows, opts Options) (*Estimate, error) {
 
 		alpha, beta, f, z := shrunk.alpha, shrunk.beta, s.plain, s.residual
 		sensitivity := 1.0
+		s.rough = scatter.tryRough(solver.allowsRough())
 		switch {
 		case alpha > 1-1e-10: // Σ is I, so every qᵢ is 1, and the leverages are lost in rounding
 			floats.ScaleTo(f, -1, u)

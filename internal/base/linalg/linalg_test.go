@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime"
-	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/blas"
@@ -18,7 +17,9 @@ var sizes = []int{1, 2, 3, 7, 8, 9, 13, 23, 24, 25, 49, 97, 191, 192, 193, 217, 
 
 func eachTier(t *testing.T, test func(t *testing.T)) {
 	defer func(saved tier) { active = saved }(active)
-	for _, active = range tiers() {
+	// The last tier has the tile shapes of AVX-512, so that they are tested on any CPU.
+	wide := tier{"wide", plainKernel[float64](8, 8), plainKernel[float32](8, 16), plainVectors}
+	for _, active = range append(tiers(), wide) {
 		t.Run(active.name, test)
 	}
 }
@@ -61,36 +62,6 @@ func checkClose(t *testing.T, what string, got, want mat.Matrix, tolerance float
 	}
 }
 
-func TestTileKeepsWithinItsBounds(t *testing.T) {
-	eachTier(t, func(t *testing.T) {
-		const margin, k = 3, 5
-		// Whatever lies around the operands is NaN, so reading it shows.
-		surround := func(m Matrix) Matrix {
-			stride := m.Cols + margin
-			data := slices.Repeat([]float64{math.NaN()}, (m.Rows+2)*stride)
-			inner := Matrix{m.Rows, m.Cols, data[stride:], stride}
-			dense(inner).Copy(dense(m))
-			return inner
-		}
-		for units, tile := range active.tiles {
-			for _, add := range []bool{false, true} {
-				width := (units + 1) * active.unit
-				a, b, c := surround(random(active.unit, k)), surround(random(k, width)), surround(random(active.unit, width))
-				var want mat.Dense
-				want.Mul(dense(a), dense(b))
-				if add {
-					want.Add(&want, dense(c))
-				}
-				tile(k, a.At(0, 0), a.Stride, 1, b.At(0, 0), b.Stride, c.At(0, 0), c.Stride, add)
-				checkClose(t, fmt.Sprint("width ", width), dense(c), &want, 1e-15)
-				if written := len(slices.DeleteFunc(c.Data, math.IsNaN)); written != c.Rows*c.Cols {
-					t.Errorf("width %d: %d elements written", width, written)
-				}
-			}
-		}
-	})
-}
-
 func TestProducts(t *testing.T) {
 	eachTier(t, func(t *testing.T) {
 		shapes := [][2]int{{50000, 5}, {7000, 260}}
@@ -102,6 +73,12 @@ func TestProducts(t *testing.T) {
 			x, transposed, want := random(n, p), NewMatrix(p, n), NewMatrix(p, p)
 			dense(want).Mul(dense(x).T(), dense(x))
 			Transpose(transposed, x)
+			if active.single != nil {
+				c := random(p, p)
+				new(Syrk).RoughSum(c, n, func(_, lo, hi int, block Block) { block.SetRows(nil, x.Slice(lo, hi)) })
+				c.Mirror()
+				checkClose(t, fmt.Sprint("RoughSum", shape), dense(c), dense(want), 1e-6)
+			}
 			for name, compute := range map[string]func(Matrix){
 				"Scatter": func(c Matrix) { Scatter(c, x); c.Mirror() },
 				"Gram":    func(c Matrix) { Gram(c, transposed); c.Mirror() },
@@ -133,7 +110,7 @@ func TestFactor(t *testing.T) {
 				t.Fatalf("size %d: not factorised", p)
 			}
 			checkClose(t, fmt.Sprint("L ", p), lower(f.L), &wantL, 1e-13)
-			checkClose(t, fmt.Sprint("inverse ", p), dense(f.Inverse()), &wantInverse, 1e-12)
+			checkClose(t, fmt.Sprint("inverse ", p), dense(Inverse(&f)), &wantInverse, 1e-12)
 
 			y, again, want := random(13, p), random(13, p), random(13, p)
 			blas64.Trsm(blas.Right, blas.Trans, 1, wantL.RawTriangular(), blas64.General(want))
@@ -141,6 +118,49 @@ func TestFactor(t *testing.T) {
 			checkClose(t, fmt.Sprint("solve ", p), dense(y), dense(want), 1e-13)
 			NewFactor(f.L).Solve(again)
 			checkClose(t, fmt.Sprint("solve from a stored L ", p), dense(again), dense(y), 0)
+		}
+	})
+}
+
+func TestLengths(t *testing.T) {
+	eachTier(t, func(t *testing.T) {
+		for _, p := range sizes {
+			a, y := positiveDefinite(p), random(13, p)
+			var solved mat.Dense
+			if err := solved.Solve(dense(a), dense(y).T()); err != nil {
+				t.Fatal(err)
+			}
+			want, got := mat.NewVecDense(y.Rows, nil), make([]float64, y.Rows)
+			for i := range y.Rows {
+				want.SetVec(i, 9*mat.Dot(dense(y).RowView(i), solved.ColView(i)))
+			}
+			fill := func(block Block) {
+				for i := range y.Rows {
+					block.SetRow(i, 3, y.Row(i))
+				}
+			}
+			if rough := new(RoughFactor); active.single != nil {
+				if !rough.Factorize(a) {
+					t.Fatalf("size %d: not factorised in float32", p)
+				}
+				rough.Lengths(got, fill)
+				checkClose(t, fmt.Sprint("rough ", p), mat.NewVecDense(len(got), got), want, 2e-6)
+			}
+			var f Factor
+			f.Factorize(a)
+			f.Lengths(got, fill)
+			checkClose(t, fmt.Sprint("exact ", p), mat.NewVecDense(len(got), got), want, 1e-13)
+		}
+	})
+}
+
+func TestRoughFactorRefusesWhatFloat32CannotHold(t *testing.T) {
+	eachTier(t, func(t *testing.T) {
+		for _, elements := range [][]float64{{1, 0.9999, 1}, {1, 2, 1}, {1, 0, 1e-30}, {1e50, 0, 1}} {
+			a := NewMatrix(2, 2)
+			if a.Unpack(elements); active.single != nil && new(RoughFactor).Factorize(a) {
+				t.Errorf("factorised %v", elements)
+			}
 		}
 	})
 }

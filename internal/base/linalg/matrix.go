@@ -3,62 +3,69 @@ package linalg
 import (
 	"unsafe"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/tylerkit/tylerkit/internal/base/hugepage"
 	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
-// A Matrix is row-major, with the fields of blas64.General. The kernels work
-// on whole tiles, so they need the padding that NewMatrix adds.
-type Matrix struct {
+// A Dense is a row-major matrix. The kernels work on whole tiles, so they need
+// the padding that NewMatrix adds.
+type Dense[T float] struct {
 	Rows, Cols int
-	Data       []float64
+	Data       []T
 	Stride     int
 }
 
+// A Matrix has the fields of blas64.General.
+type Matrix = Dense[float64]
+
 // NewMatrix returns a padded matrix of zeros.
-func NewMatrix(rows, cols int) Matrix {
-	stride := paddedStride(cols)
-	return Matrix{rows, cols, aligned(roundUp(rows, padding) * stride), stride}
+func NewMatrix(rows, cols int) Matrix { return newDense[float64](rows, cols) }
+
+func newDense[T float](rows, cols int) Dense[T] {
+	stride := paddedStride[T](cols)
+	return Dense[T]{rows, cols, aligned[T](roundUp(rows, padding) * stride), stride}
 }
 
+// cacheLine returns how many elements a cache line holds, which is a multiple of every kernel's lanes.
+func cacheLine[T float]() int { return 64 / int(unsafe.Sizeof(T(0))) }
+
 // paddedStride is an odd number of cache lines, which spreads a column over all cache sets.
-func paddedStride(cols int) int { return roundUp(cols, padding) | padding }
+func paddedStride[T float](cols int) int { return roundUp(cols, cacheLine[T]()) | cacheLine[T]() }
 
 // aligned returns n zeros that start on a cache line.
-func aligned(n int) []float64 {
-	data := hugepage.Recycled(n + padding)
+func aligned[T float](n int) []T {
+	lines := n/cacheLine[T]() + 2
+	data := hugepage.Recycled(lines * padding)
 	skip := int(-uintptr(unsafe.Pointer(&data[0])) % 64 / 8)
-	return data[skip : skip+n : skip+n]
+	return unsafe.Slice((*T)(unsafe.Pointer(&data[skip])), n)
 }
 
 // Row returns row i, in place.
-func (m Matrix) Row(i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
+func (m Dense[T]) Row(i int) []T { return m.Data[i*m.Stride:][:m.Cols] }
 
 // At returns the address of an element.
-func (m Matrix) At(i, j int) *float64 { return &m.Data[i*m.Stride+j] }
+func (m Dense[T]) At(i, j int) *T { return &m.Data[i*m.Stride+j] }
 
 // Top returns the first rows of m, in place.
-func (m Matrix) Top(rows int) Matrix {
+func (m Dense[T]) Top(rows int) Dense[T] {
 	m.Rows = rows
 	return m
 }
 
 // Slice returns rows lo to hi of m, in place. It keeps m's padding if lo is a
 // multiple of eight.
-func (m Matrix) Slice(lo, hi int) Matrix {
-	return Matrix{hi - lo, m.Cols, m.Data[lo*m.Stride:], m.Stride}
+func (m Dense[T]) Slice(lo, hi int) Dense[T] {
+	return Dense[T]{hi - lo, m.Cols, m.Data[lo*m.Stride:], m.Stride}
 }
 
 // view returns the rows×cols part of m that starts at (i,j), in place.
-func (m Matrix) view(i, j, rows, cols int) Matrix {
-	return Matrix{rows, cols, m.Data[i*m.Stride+j:], m.Stride}
+func (m Dense[T]) view(i, j, rows, cols int) Dense[T] {
+	return Dense[T]{rows, cols, m.Data[i*m.Stride+j:], m.Stride}
 }
 
 // Clone returns a padded copy.
-func (m Matrix) Clone() Matrix {
-	clone := NewMatrix(m.Rows, m.Cols)
+func (m Dense[T]) Clone() Dense[T] {
+	clone := newDense[T](m.Rows, m.Cols)
 	for i := range m.Rows {
 		copy(clone.Row(i), m.Row(i))
 	}
@@ -66,32 +73,54 @@ func (m Matrix) Clone() Matrix {
 }
 
 // Trace returns the sum of the diagonal.
-func (m Matrix) Trace() (sum float64) {
+func (m Dense[T]) Trace() (sum float64) {
 	for i := range m.Rows {
-		sum += *m.At(i, i)
+		sum += float64(*m.At(i, i))
 	}
 	return sum
 }
 
 // SquaredNorm returns tr M² of the symmetric M whose lower triangle m holds.
-func (m Matrix) SquaredNorm() (sum float64) {
+func (m Dense[T]) SquaredNorm() (sum float64) {
+	squares, offDiagonal := activeKernel[T]().squares, new(float64)
 	for i := range m.Rows {
 		row := m.Row(i)
-		sum += 2*floats.Dot(row[:i], row[:i]) + row[i]*row[i]
+		squares(1, i, &row[0], 0, offDiagonal)
+		sum += 2**offDiagonal + float64(row[i])*float64(row[i])
 	}
 	return sum
 }
 
 // ScaleAndShift makes the lower triangle that of scale·M + shift·I.
-func (m Matrix) ScaleAndShift(scale, shift float64) {
-	for i := range m.Rows {
-		floats.Scale(scale, m.Row(i)[:i+1])
-		*m.At(i, i) += shift
-	}
+func (m Dense[T]) ScaleAndShift(scale, shift T) {
+	parallel.Ranges(m.Rows, triangleRows, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			row := m.Row(i)[:i+1]
+			for j := range row {
+				row[j] *= scale
+			}
+			row[i] += shift
+		}
+	})
+}
+
+// triangleRows is how many rows of a triangle are worth a task, when each element takes one operation.
+const triangleRows = 2 * BlockRows
+
+// convertLower copies the lower triangle of src to dst.
+func convertLower[To, From float](dst Dense[To], src Dense[From]) {
+	parallel.Ranges(src.Rows, triangleRows, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			to := dst.Row(i)[:i+1]
+			for j, x := range src.Row(i)[:i+1] {
+				to[j] = To(x)
+			}
+		}
+	})
 }
 
 // Mirror copies the lower triangle to the upper.
-func (m Matrix) Mirror() {
+func (m Dense[T]) Mirror() {
 	parallel.Ranges(m.Rows, BlockRows, func(_, top, bottom int) {
 		for left := 0; left < bottom; left += BlockRows { // a square at a time stays in the cache
 			for lo := top; lo < bottom; lo += padding {
@@ -108,14 +137,14 @@ func (m Matrix) Mirror() {
 }
 
 // Pack copies the lower triangle, row by row, to p(p+1)/2 elements of dst.
-func (m Matrix) Pack(dst []float64) {
+func (m Dense[T]) Pack(dst []T) {
 	for i := range m.Rows {
 		dst = dst[copy(dst, m.Row(i)[:i+1]):]
 	}
 }
 
 // Unpack undoes Pack.
-func (m Matrix) Unpack(src []float64) {
+func (m Dense[T]) Unpack(src []T) {
 	for i := range m.Rows {
 		src = src[copy(m.Row(i)[:i+1], src):]
 	}
@@ -127,26 +156,26 @@ func Transpose(dst, src Matrix) {
 }
 
 // transpose sets dst to scale times the transpose of the rows×cols src.
-func transpose(dst []float64, dstStride int, src []float64, srcStride, rows, cols int, scale float64) {
+func transpose[To, From float](dst []To, dstStride int, src []From, srcStride, rows, cols int, scale From) {
 	i := 0
 	for ; i+4 <= rows; i += 4 {
 		r0, r1 := src[i*srcStride:][:cols], src[(i+1)*srcStride:][:cols]
 		r2, r3 := src[(i+2)*srcStride:][:cols], src[(i+3)*srcStride:][:cols]
 		for j := range r0 {
-			to := (*[4]float64)(dst[j*dstStride+i:])
-			to[0], to[1], to[2], to[3] = scale*r0[j], scale*r1[j], scale*r2[j], scale*r3[j]
+			to := (*[4]To)(dst[j*dstStride+i:])
+			to[0], to[1], to[2], to[3] = To(scale*r0[j]), To(scale*r1[j]), To(scale*r2[j]), To(scale*r3[j])
 		}
 	}
 	for ; i < rows; i++ {
 		for j, x := range src[i*srcStride:][:cols] {
-			dst[j*dstStride+i] = scale * x
+			dst[j*dstStride+i] = To(scale * x)
 		}
 	}
 }
 
 // mustBePadded guards the micro-kernel, which checks no bounds.
-func (m Matrix) mustBePadded() {
-	if m.Stride < roundUp(m.Cols, padding) || len(m.Data) < roundUp(m.Rows, padding)*m.Stride {
+func (m Dense[T]) mustBePadded() {
+	if m.Stride < roundUp(m.Cols, cacheLine[T]()) || len(m.Data) < roundUp(m.Rows, padding)*m.Stride {
 		panic("linalg: matrix lacks its padding")
 	}
 }
@@ -165,10 +194,11 @@ func Mul(c, a, b Matrix) {
 
 // multiply sets c to a·b, or adds that to it. It writes whole tiles, and checks nothing.
 func multiply(c, a, b Matrix, add bool) {
+	kernel := active.double
 	for k := 0; k < a.Cols; k += BlockRows {
-		for j := 0; j < c.Cols; j += panelWidth() {
-			_, tile := panelAt(j, c.Cols)
-			for i := 0; i < c.Rows; i += active.unit {
+		for j := 0; j < c.Cols; j += kernel.panelWidth() {
+			_, tile := kernel.panelAt(j, c.Cols)
+			for i := 0; i < c.Rows; i += kernel.height {
 				tile(min(BlockRows, a.Cols-k), a.At(i, k), a.Stride, 1,
 					b.At(k, j), b.Stride, c.At(i, j), c.Stride, add || k > 0)
 			}

@@ -17,12 +17,12 @@ var scratchPools [bits.UintSize]sync.Pool
 
 // borrow spares repeated calls the cost of fresh pages.
 func borrow(rows, cols int) *scratch {
-	stride := paddedStride(cols)
+	stride := paddedStride[float64](cols)
 	size := roundUp(rows, padding) * stride
 	pool := &scratchPools[bits.Len(uint(size))]
 	s, _ := pool.Get().(*scratch)
 	if s == nil || len(s.Data) < size {
-		s = &scratch{Matrix{Data: aligned(size)}, pool}
+		s = &scratch{Matrix{Data: aligned[float64](size)}, pool}
 	}
 	s.Rows, s.Cols, s.Stride = rows, cols, stride
 	return s

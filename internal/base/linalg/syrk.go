@@ -3,67 +3,38 @@ package linalg
 import (
 	"runtime"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/tylerkit/tylerkit/internal/base/parallel"
 )
 
-// A Block holds up to BlockRows rows on their way into a Syrk, cut into panels
-// of columns as the micro-kernel reads them.
-type Block struct {
-	rows, cols int
-	data       []float64
-}
-
-// at returns the block from row l and column j on. Rows of a panel are
-// panelWidth apart.
-func (b *Block) at(l, j int) []float64 {
-	width := panelWidth()
-	return b.data[(j-j%width)*b.rows+l*width+j%width:]
-}
-
-// SetRow sets row l of the block to scale·row.
-func (b *Block) SetRow(l int, scale float64, row []float64) {
-	width := panelWidth()
-	for at := l * width; len(row) > 0; at += b.rows * width {
-		piece := row[:min(width, len(row))]
-		floats.ScaleTo(b.data[at:at+len(piece)], scale, piece)
-		row = row[len(piece):]
-	}
-}
-
-// SetColumns sets the block's columns from j on to the rows of src.
-func (b *Block) SetColumns(j int, src Matrix) {
-	width := panelWidth()
-	for i := 0; i < src.Rows; {
-		count := min(width-(j+i)%width, src.Rows-i)
-		transpose(b.at(0, j+i), width, src.Data[i*src.Stride:], src.Stride, count, b.rows, 1)
-		i += count
-	}
-}
-
 // addTo adds BᵀB to rows lo to hi of the lower triangle of c, or sets them to it.
-func (b *Block) addTo(c Matrix, lo, hi int, add bool) {
-	step := panelWidth()
+func (b *block[T]) addTo(c Dense[T], lo, hi int, add bool) {
+	step, height := b.width, b.kernel.height
 	for j := 0; j < hi; j += step {
-		panel := &b.at(0, j)[0]
-		for i := max(lo, j); i < hi; i += active.unit {
-			_, tile := panelAt(j, min(c.Cols, i+active.unit))
-			tile(b.rows, &b.at(0, i)[0], 1, step, panel, step, c.At(i, j), c.Stride, add)
+		panel, first := &b.data[j*b.rows], max(lo, j)
+		for left := first - first%step; left < hi; left += step {
+			for i := max(first, left); i < min(hi, left+step); i += height {
+				_, tile := b.kernel.panelAt(j, min(c.Cols, i+height))
+				tile(b.rows, &b.data[left*b.rows+i-left], 1, step, panel, step, c.At(i, j), c.Stride, add)
+			}
 		}
 	}
 }
 
 // A Fill puts rows lo to hi of X, which are at most BlockRows, in block. lo is
 // a multiple of BlockRows, and worker is as in parallel.For.
-type Fill func(worker, lo, hi int, block *Block)
+type Fill func(worker, lo, hi int, block Block)
 
 // A Syrk computes XᵀX from rows that the caller makes as they are needed, so
 // that they are still in the cache. It keeps its buffers between calls; the
 // zero value is ready to use.
 type Syrk struct {
-	blocks   parallel.Local[Block]
-	partials []Matrix
+	double syrk[float64]
+	single syrk[float32]
+}
+
+type syrk[T float] struct {
+	blocks   parallel.Local[block[T]]
+	partials []Dense[T]
 }
 
 // serialFlops is the work below which waking a thread costs more than it saves.
@@ -71,7 +42,12 @@ const serialFlops = 1 << 24
 
 // Sum sets the lower triangle of c to XᵀX, where X has n ≥ 1 rows. The upper
 // triangle is scratch.
-func (s *Syrk) Sum(c Matrix, n int, fill Fill) {
+func (s *Syrk) Sum(c Matrix, n int, fill Fill) { s.double.sum(c, n, fill) }
+
+// RoughSum is Sum with the products in float32, which the rows must fit. It needs [HasRough].
+func (s *Syrk) RoughSum(c Matrix, n int, fill Fill) { s.single.sum(c, n, fill) }
+
+func (s *syrk[T]) sum(c Matrix, n int, fill Fill) {
 	c.mustBePadded()
 	p := c.Cols
 	// A narrow c has too few tiles to share out, so threads take runs of rows.
@@ -80,22 +56,34 @@ func (s *Syrk) Sum(c Matrix, n int, fill Fill) {
 	runRows := BlockRows * min(max(8, 1<<19/(p*p)), 64, max(4, p/12, n/(16*BlockRows)))
 	if p <= 2*BlockRows && n >= 4*runRows {
 		s.sumByRows(c, n, runRows, fill)
+	} else if inPlace, ok := any(c).(Dense[T]); ok {
+		s.sumByTiles(inPlace, n, fill)
 	} else {
-		s.sumByTiles(c, n, fill)
+		whole := s.partialSums(1, p)[0]
+		s.sumByTiles(whole, n, fill)
+		convertLower(c, whole)
 	}
 }
 
 // block returns the buffer with the given number, sized for rows rows.
-func (s *Syrk) block(number, rows, p int) *Block {
+func (s *syrk[T]) block(number, rows, p int) *block[T] {
 	b := s.blocks.Get(number)
-	if size := rows * roundUp(p, panelWidth()); b.cols != p || len(b.data) < size {
-		b.cols, b.data = p, aligned(size)
-	}
-	b.rows = rows
+	b.reset(rows, p, activeKernel[T]().panelWidth())
 	return b
 }
 
-func (s *Syrk) sumByTiles(c Matrix, n int, fill Fill) {
+// partialSums returns so many p×p matrices, with arbitrary contents.
+func (s *syrk[T]) partialSums(count, p int) []Dense[T] {
+	if len(s.partials) > 0 && s.partials[0].Cols != p {
+		s.partials = nil
+	}
+	for len(s.partials) < count {
+		s.partials = append(s.partials, newDense[T](p, p))
+	}
+	return s.partials[:count]
+}
+
+func (s *syrk[T]) sumByTiles(c Dense[T], n int, fill Fill) {
 	p := c.Cols
 	wave, each := 2*runtime.GOMAXPROCS(0), parallel.For
 	if n*p*p < serialFlops {
@@ -105,7 +93,7 @@ func (s *Syrk) sumByTiles(c Matrix, n int, fill Fill) {
 	const bandRows = BlockRows / 2
 	bands := (p + bandRows - 1) / bandRows
 	for first := 0; first < n; first += wave * BlockRows {
-		blocks := make([]*Block, min(wave, (n-first+BlockRows-1)/BlockRows))
+		blocks := make([]*block[T], min(wave, (n-first+BlockRows-1)/BlockRows))
 		each(len(blocks), func(worker, b int) {
 			lo := first + b*BlockRows
 			blocks[b] = s.block(b, min(BlockRows, n-lo), p)
@@ -127,19 +115,13 @@ func serially(n int, do func(worker, task int)) {
 }
 
 // sumByRows sums each run of rows separately, and adds the runs up in order.
-func (s *Syrk) sumByRows(c Matrix, n, runRows int, fill Fill) {
+func (s *syrk[T]) sumByRows(c Matrix, n, runRows int, fill Fill) {
 	p := c.Cols
 	runs := (n + runRows - 1) / runRows
 	wave := min(runs, 8*runtime.GOMAXPROCS(0))
-	if len(s.partials) > 0 && s.partials[0].Cols != p {
-		s.partials = nil
-	}
-	for len(s.partials) < wave {
-		s.partials = append(s.partials, NewMatrix(p, p))
-	}
 	clear(c.Data)
 	for first := 0; first < runs; first += wave {
-		partials := s.partials[:min(wave, runs-first)]
+		partials := s.partialSums(min(wave, runs-first), p)
 		parallel.For(len(partials), func(worker, task int) {
 			start := (first + task) * runRows
 			for lo := start; lo < min(n, start+runRows); lo += BlockRows {
@@ -150,7 +132,10 @@ func (s *Syrk) sumByRows(c Matrix, n, runRows int, fill Fill) {
 		})
 		for _, partial := range partials {
 			for i := range p {
-				floats.Add(c.Row(i)[:i+1], partial.Row(i)[:i+1])
+				sums := c.Row(i)[:i+1]
+				for j, x := range partial.Row(i)[:i+1] {
+					sums[j] += float64(x)
+				}
 			}
 		}
 	}
@@ -158,16 +143,12 @@ func (s *Syrk) sumByRows(c Matrix, n, runRows int, fill Fill) {
 
 // Scatter sets the lower triangle of c to XᵀX. x needs no padding.
 func Scatter(c, x Matrix) {
-	new(Syrk).Sum(c, x.Rows, func(_, lo, hi int, block *Block) {
-		for i := lo; i < hi; i++ {
-			block.SetRow(i-lo, 1, x.Row(i))
-		}
-	})
+	new(Syrk).Sum(c, x.Rows, func(_, lo, hi int, block Block) { block.SetRows(nil, x.Slice(lo, hi)) })
 }
 
 // Gram sets the lower triangle of c to XXᵀ. x needs no padding.
 func Gram(c, x Matrix) {
-	new(Syrk).Sum(c, x.Cols, func(_, lo, hi int, block *Block) {
+	new(Syrk).Sum(c, x.Cols, func(_, lo, hi int, block Block) {
 		block.SetColumns(0, Matrix{x.Rows, hi - lo, x.Data[lo:], x.Stride})
 	})
 }

@@ -4,7 +4,8 @@ package linalg
 
 // Every arm64 CPU has NEON.
 func assemblyTiers() []tier {
-	return []tier{{"neon", 4, [3]tileFunc{tileNEONx1, tileNEONx2, tileNEONx3}, plainVectors}}
+	tiles := [3]tileFunc[float64]{tileNEONx1, tileNEONx2, tileNEONx3}
+	return []tier{{"neon", &kernel[float64]{4, 4, tiles, plainRows[float64]()}, nil, plainVectors}}
 }
 
 //go:noescape

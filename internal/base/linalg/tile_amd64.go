@@ -5,25 +5,58 @@
 package linalg
 
 //go:noescape
-func tileAVX512x1(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
+func tileDoubleAVX512x1(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
 
 //go:noescape
-func tileAVX512x2(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
+func tileDoubleAVX512x2(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
 
 //go:noescape
-func tileAVX512x3(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
+func tileDoubleAVX512x3(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
 
 //go:noescape
-func tileAVX2x1(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
+func tileDoubleAVX2x1(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
 
 //go:noescape
-func tileAVX2x2(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
+func tileDoubleAVX2x2(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
 
 //go:noescape
-func tileAVX2x3(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
+func tileDoubleAVX2x3(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
+
+//go:noescape
+func tileSingleAVX512x1(k int, a *float32, aRow int, aStep int, b *float32, bStep int, c *float32, cRow int, add bool)
+
+//go:noescape
+func tileSingleAVX512x2(k int, a *float32, aRow int, aStep int, b *float32, bStep int, c *float32, cRow int, add bool)
+
+//go:noescape
+func tileSingleAVX512x3(k int, a *float32, aRow int, aStep int, b *float32, bStep int, c *float32, cRow int, add bool)
+
+//go:noescape
+func tileSingleAVX2x1(k int, a *float32, aRow int, aStep int, b *float32, bStep int, c *float32, cRow int, add bool)
+
+//go:noescape
+func tileSingleAVX2x2(k int, a *float32, aRow int, aStep int, b *float32, bStep int, c *float32, cRow int, add bool)
+
+//go:noescape
+func tileSingleAVX2x3(k int, a *float32, aRow int, aStep int, b *float32, bStep int, c *float32, cRow int, add bool)
+
+//go:noescape
+func scaleDoubleAVX2(rows int, cols int, dst *float64, dstStride int, src *float64, srcStride int, scales *float64, scaleStep int)
+
+//go:noescape
+func squaresDoubleAVX2(rows int, cols int, src *float64, stride int, sums *float64)
+
+//go:noescape
+func scaleSingleAVX2(rows int, cols int, dst *float32, dstStride int, src *float64, srcStride int, scales *float64, scaleStep int)
+
+//go:noescape
+func squaresSingleAVX2(rows int, cols int, src *float32, stride int, sums *float64)
 
 //go:noescape
 func sweepAVX2(n int, a *float64, stride int, x *float64, y *float64, scales *float64, dots *float64)
 
 //go:noescape
 func poleSumsAVX2(poles []float64, weights []float64, origin float64, offset float64) (sum float64, slope float64)
+
+//go:noescape
+func rootRatiosAVX2(dst []float64, a []float64, b []float64)

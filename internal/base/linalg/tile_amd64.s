@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func tileAVX512x1(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
+// func tileDoubleAVX512x1(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·tileAVX512x1(SB), NOSPLIT, $0-65
+TEXT ·tileDoubleAVX512x1(SB), NOSPLIT, $0-65
 	MOVQ       k+0(FP), AX
 	MOVQ       a+8(FP), CX
 	MOVQ       b+32(FP), DX
@@ -112,9 +112,9 @@ store:
 	VZEROUPPER
 	RET
 
-// func tileAVX512x2(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
+// func tileDoubleAVX512x2(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·tileAVX512x2(SB), NOSPLIT, $0-65
+TEXT ·tileDoubleAVX512x2(SB), NOSPLIT, $0-65
 	MOVQ       k+0(FP), AX
 	MOVQ       a+8(FP), CX
 	MOVQ       b+32(FP), DX
@@ -261,9 +261,9 @@ store:
 	VZEROUPPER
 	RET
 
-// func tileAVX512x3(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
+// func tileDoubleAVX512x3(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·tileAVX512x3(SB), NOSPLIT, $0-65
+TEXT ·tileDoubleAVX512x3(SB), NOSPLIT, $0-65
 	MOVQ       k+0(FP), AX
 	MOVQ       a+8(FP), CX
 	MOVQ       b+32(FP), DX
@@ -451,9 +451,9 @@ store:
 	VZEROUPPER
 	RET
 
-// func tileAVX2x1(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
+// func tileDoubleAVX2x1(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
 // Requires: AVX, FMA3, MMX+
-TEXT ·tileAVX2x1(SB), NOSPLIT, $0-65
+TEXT ·tileDoubleAVX2x1(SB), NOSPLIT, $0-65
 	MOVQ       k+0(FP), AX
 	MOVQ       a+8(FP), CX
 	MOVQ       b+32(FP), DX
@@ -521,9 +521,9 @@ store:
 	VZEROUPPER
 	RET
 
-// func tileAVX2x2(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
+// func tileDoubleAVX2x2(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
 // Requires: AVX, FMA3, MMX+
-TEXT ·tileAVX2x2(SB), NOSPLIT, $0-65
+TEXT ·tileDoubleAVX2x2(SB), NOSPLIT, $0-65
 	MOVQ       k+0(FP), AX
 	MOVQ       a+8(FP), CX
 	MOVQ       b+32(FP), DX
@@ -612,9 +612,9 @@ store:
 	VZEROUPPER
 	RET
 
-// func tileAVX2x3(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
+// func tileDoubleAVX2x3(k int, a *float64, aRow int, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)
 // Requires: AVX, FMA3, MMX+
-TEXT ·tileAVX2x3(SB), NOSPLIT, $0-65
+TEXT ·tileDoubleAVX2x3(SB), NOSPLIT, $0-65
 	MOVQ       k+0(FP), AX
 	MOVQ       a+8(FP), CX
 	MOVQ       b+32(FP), DX
@@ -721,6 +721,981 @@ store:
 	VMOVUPD Y10, 32(AX)
 	VMOVUPD Y11, 64(AX)
 	ADDQ    R9, AX
+	VZEROUPPER
+	RET
+
+// func tileSingleAVX512x1(k int, a *float32, aRow int, aStep int, b *float32, bStep int, c *float32, cRow int, add bool)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·tileSingleAVX512x1(SB), NOSPLIT, $0-65
+	MOVQ       k+0(FP), AX
+	MOVQ       a+8(FP), CX
+	MOVQ       b+32(FP), DX
+	MOVQ       c+48(FP), BX
+	MOVQ       aRow+16(FP), SI
+	SHLQ       $0x02, SI
+	MOVQ       aStep+24(FP), DI
+	SHLQ       $0x02, DI
+	MOVQ       bStep+40(FP), R8
+	SHLQ       $0x02, R8
+	MOVQ       cRow+56(FP), R9
+	SHLQ       $0x02, R9
+	MOVQ       BX, R10
+	VPXORQ     Z0, Z0, Z0
+	PREFETCHT0 (R10)
+	ADDQ       R9, R10
+	VPXORQ     Z1, Z1, Z1
+	PREFETCHT0 (R10)
+	ADDQ       R9, R10
+	VPXORQ     Z2, Z2, Z2
+	PREFETCHT0 (R10)
+	ADDQ       R9, R10
+	VPXORQ     Z3, Z3, Z3
+	PREFETCHT0 (R10)
+	ADDQ       R9, R10
+	VPXORQ     Z4, Z4, Z4
+	PREFETCHT0 (R10)
+	ADDQ       R9, R10
+	VPXORQ     Z5, Z5, Z5
+	PREFETCHT0 (R10)
+	ADDQ       R9, R10
+	VPXORQ     Z6, Z6, Z6
+	PREFETCHT0 (R10)
+	ADDQ       R9, R10
+	VPXORQ     Z7, Z7, Z7
+	PREFETCHT0 (R10)
+	ADDQ       R9, R10
+	LEAQ       (SI)(SI*2), R10
+	LEAQ       (CX)(SI*4), R11
+
+step:
+	VMOVUPD      (DX), Z8
+	VBROADCASTSS (CX), Z9
+	VFMADD231PS  Z8, Z9, Z0
+	VBROADCASTSS (CX)(SI*1), Z9
+	VFMADD231PS  Z8, Z9, Z1
+	VBROADCASTSS (CX)(SI*2), Z9
+	VFMADD231PS  Z8, Z9, Z2
+	VBROADCASTSS (CX)(R10*1), Z9
+	VFMADD231PS  Z8, Z9, Z3
+	VBROADCASTSS (R11), Z9
+	VFMADD231PS  Z8, Z9, Z4
+	VBROADCASTSS (R11)(SI*1), Z9
+	VFMADD231PS  Z8, Z9, Z5
+	VBROADCASTSS (R11)(SI*2), Z9
+	VFMADD231PS  Z8, Z9, Z6
+	VBROADCASTSS (R11)(R10*1), Z9
+	VFMADD231PS  Z8, Z9, Z7
+	ADDQ         DI, CX
+	ADDQ         DI, R11
+	ADDQ         R8, DX
+	DECQ         AX
+	JNZ          step
+	MOVB         add+64(FP), AL
+	TESTB        AL, AL
+	JZ           store
+	MOVQ         BX, AX
+	VADDPS       (AX), Z0, Z0
+	ADDQ         R9, AX
+	VADDPS       (AX), Z1, Z1
+	ADDQ         R9, AX
+	VADDPS       (AX), Z2, Z2
+	ADDQ         R9, AX
+	VADDPS       (AX), Z3, Z3
+	ADDQ         R9, AX
+	VADDPS       (AX), Z4, Z4
+	ADDQ         R9, AX
+	VADDPS       (AX), Z5, Z5
+	ADDQ         R9, AX
+	VADDPS       (AX), Z6, Z6
+	ADDQ         R9, AX
+	VADDPS       (AX), Z7, Z7
+	ADDQ         R9, AX
+
+store:
+	MOVQ    BX, AX
+	VMOVUPD Z0, (AX)
+	ADDQ    R9, AX
+	VMOVUPD Z1, (AX)
+	ADDQ    R9, AX
+	VMOVUPD Z2, (AX)
+	ADDQ    R9, AX
+	VMOVUPD Z3, (AX)
+	ADDQ    R9, AX
+	VMOVUPD Z4, (AX)
+	ADDQ    R9, AX
+	VMOVUPD Z5, (AX)
+	ADDQ    R9, AX
+	VMOVUPD Z6, (AX)
+	ADDQ    R9, AX
+	VMOVUPD Z7, (AX)
+	ADDQ    R9, AX
+	VZEROUPPER
+	RET
+
+// func tileSingleAVX512x2(k int, a *float32, aRow int, aStep int, b *float32, bStep int, c *float32, cRow int, add bool)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·tileSingleAVX512x2(SB), NOSPLIT, $0-65
+	MOVQ       k+0(FP), AX
+	MOVQ       a+8(FP), CX
+	MOVQ       b+32(FP), DX
+	MOVQ       c+48(FP), BX
+	MOVQ       aRow+16(FP), SI
+	SHLQ       $0x02, SI
+	MOVQ       aStep+24(FP), DI
+	SHLQ       $0x02, DI
+	MOVQ       bStep+40(FP), R8
+	SHLQ       $0x02, R8
+	MOVQ       cRow+56(FP), R9
+	SHLQ       $0x02, R9
+	MOVQ       BX, R10
+	VPXORQ     Z0, Z0, Z0
+	PREFETCHT0 (R10)
+	VPXORQ     Z1, Z1, Z1
+	PREFETCHT0 64(R10)
+	ADDQ       R9, R10
+	VPXORQ     Z2, Z2, Z2
+	PREFETCHT0 (R10)
+	VPXORQ     Z3, Z3, Z3
+	PREFETCHT0 64(R10)
+	ADDQ       R9, R10
+	VPXORQ     Z4, Z4, Z4
+	PREFETCHT0 (R10)
+	VPXORQ     Z5, Z5, Z5
+	PREFETCHT0 64(R10)
+	ADDQ       R9, R10
+	VPXORQ     Z6, Z6, Z6
+	PREFETCHT0 (R10)
+	VPXORQ     Z7, Z7, Z7
+	PREFETCHT0 64(R10)
+	ADDQ       R9, R10
+	VPXORQ     Z8, Z8, Z8
+	PREFETCHT0 (R10)
+	VPXORQ     Z9, Z9, Z9
+	PREFETCHT0 64(R10)
+	ADDQ       R9, R10
+	VPXORQ     Z10, Z10, Z10
+	PREFETCHT0 (R10)
+	VPXORQ     Z11, Z11, Z11
+	PREFETCHT0 64(R10)
+	ADDQ       R9, R10
+	VPXORQ     Z12, Z12, Z12
+	PREFETCHT0 (R10)
+	VPXORQ     Z13, Z13, Z13
+	PREFETCHT0 64(R10)
+	ADDQ       R9, R10
+	VPXORQ     Z14, Z14, Z14
+	PREFETCHT0 (R10)
+	VPXORQ     Z15, Z15, Z15
+	PREFETCHT0 64(R10)
+	ADDQ       R9, R10
+	LEAQ       (SI)(SI*2), R10
+	LEAQ       (CX)(SI*4), R11
+
+step:
+	VMOVUPD      (DX), Z16
+	VMOVUPD      64(DX), Z17
+	VBROADCASTSS (CX), Z18
+	VFMADD231PS  Z16, Z18, Z0
+	VFMADD231PS  Z17, Z18, Z1
+	VBROADCASTSS (CX)(SI*1), Z18
+	VFMADD231PS  Z16, Z18, Z2
+	VFMADD231PS  Z17, Z18, Z3
+	VBROADCASTSS (CX)(SI*2), Z18
+	VFMADD231PS  Z16, Z18, Z4
+	VFMADD231PS  Z17, Z18, Z5
+	VBROADCASTSS (CX)(R10*1), Z18
+	VFMADD231PS  Z16, Z18, Z6
+	VFMADD231PS  Z17, Z18, Z7
+	VBROADCASTSS (R11), Z18
+	VFMADD231PS  Z16, Z18, Z8
+	VFMADD231PS  Z17, Z18, Z9
+	VBROADCASTSS (R11)(SI*1), Z18
+	VFMADD231PS  Z16, Z18, Z10
+	VFMADD231PS  Z17, Z18, Z11
+	VBROADCASTSS (R11)(SI*2), Z18
+	VFMADD231PS  Z16, Z18, Z12
+	VFMADD231PS  Z17, Z18, Z13
+	VBROADCASTSS (R11)(R10*1), Z18
+	VFMADD231PS  Z16, Z18, Z14
+	VFMADD231PS  Z17, Z18, Z15
+	ADDQ         DI, CX
+	ADDQ         DI, R11
+	ADDQ         R8, DX
+	DECQ         AX
+	JNZ          step
+	MOVB         add+64(FP), AL
+	TESTB        AL, AL
+	JZ           store
+	MOVQ         BX, AX
+	VADDPS       (AX), Z0, Z0
+	VADDPS       64(AX), Z1, Z1
+	ADDQ         R9, AX
+	VADDPS       (AX), Z2, Z2
+	VADDPS       64(AX), Z3, Z3
+	ADDQ         R9, AX
+	VADDPS       (AX), Z4, Z4
+	VADDPS       64(AX), Z5, Z5
+	ADDQ         R9, AX
+	VADDPS       (AX), Z6, Z6
+	VADDPS       64(AX), Z7, Z7
+	ADDQ         R9, AX
+	VADDPS       (AX), Z8, Z8
+	VADDPS       64(AX), Z9, Z9
+	ADDQ         R9, AX
+	VADDPS       (AX), Z10, Z10
+	VADDPS       64(AX), Z11, Z11
+	ADDQ         R9, AX
+	VADDPS       (AX), Z12, Z12
+	VADDPS       64(AX), Z13, Z13
+	ADDQ         R9, AX
+	VADDPS       (AX), Z14, Z14
+	VADDPS       64(AX), Z15, Z15
+	ADDQ         R9, AX
+
+store:
+	MOVQ    BX, AX
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	ADDQ    R9, AX
+	VMOVUPD Z2, (AX)
+	VMOVUPD Z3, 64(AX)
+	ADDQ    R9, AX
+	VMOVUPD Z4, (AX)
+	VMOVUPD Z5, 64(AX)
+	ADDQ    R9, AX
+	VMOVUPD Z6, (AX)
+	VMOVUPD Z7, 64(AX)
+	ADDQ    R9, AX
+	VMOVUPD Z8, (AX)
+	VMOVUPD Z9, 64(AX)
+	ADDQ    R9, AX
+	VMOVUPD Z10, (AX)
+	VMOVUPD Z11, 64(AX)
+	ADDQ    R9, AX
+	VMOVUPD Z12, (AX)
+	VMOVUPD Z13, 64(AX)
+	ADDQ    R9, AX
+	VMOVUPD Z14, (AX)
+	VMOVUPD Z15, 64(AX)
+	ADDQ    R9, AX
+	VZEROUPPER
+	RET
+
+// func tileSingleAVX512x3(k int, a *float32, aRow int, aStep int, b *float32, bStep int, c *float32, cRow int, add bool)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·tileSingleAVX512x3(SB), NOSPLIT, $0-65
+	MOVQ       k+0(FP), AX
+	MOVQ       a+8(FP), CX
+	MOVQ       b+32(FP), DX
+	MOVQ       c+48(FP), BX
+	MOVQ       aRow+16(FP), SI
+	SHLQ       $0x02, SI
+	MOVQ       aStep+24(FP), DI
+	SHLQ       $0x02, DI
+	MOVQ       bStep+40(FP), R8
+	SHLQ       $0x02, R8
+	MOVQ       cRow+56(FP), R9
+	SHLQ       $0x02, R9
+	MOVQ       BX, R10
+	VPXORQ     Z0, Z0, Z0
+	PREFETCHT0 (R10)
+	VPXORQ     Z1, Z1, Z1
+	PREFETCHT0 64(R10)
+	VPXORQ     Z2, Z2, Z2
+	PREFETCHT0 128(R10)
+	ADDQ       R9, R10
+	VPXORQ     Z3, Z3, Z3
+	PREFETCHT0 (R10)
+	VPXORQ     Z4, Z4, Z4
+	PREFETCHT0 64(R10)
+	VPXORQ     Z5, Z5, Z5
+	PREFETCHT0 128(R10)
+	ADDQ       R9, R10
+	VPXORQ     Z6, Z6, Z6
+	PREFETCHT0 (R10)
+	VPXORQ     Z7, Z7, Z7
+	PREFETCHT0 64(R10)
+	VPXORQ     Z8, Z8, Z8
+	PREFETCHT0 128(R10)
+	ADDQ       R9, R10
+	VPXORQ     Z9, Z9, Z9
+	PREFETCHT0 (R10)
+	VPXORQ     Z10, Z10, Z10
+	PREFETCHT0 64(R10)
+	VPXORQ     Z11, Z11, Z11
+	PREFETCHT0 128(R10)
+	ADDQ       R9, R10
+	VPXORQ     Z12, Z12, Z12
+	PREFETCHT0 (R10)
+	VPXORQ     Z13, Z13, Z13
+	PREFETCHT0 64(R10)
+	VPXORQ     Z14, Z14, Z14
+	PREFETCHT0 128(R10)
+	ADDQ       R9, R10
+	VPXORQ     Z15, Z15, Z15
+	PREFETCHT0 (R10)
+	VPXORQ     Z16, Z16, Z16
+	PREFETCHT0 64(R10)
+	VPXORQ     Z17, Z17, Z17
+	PREFETCHT0 128(R10)
+	ADDQ       R9, R10
+	VPXORQ     Z18, Z18, Z18
+	PREFETCHT0 (R10)
+	VPXORQ     Z19, Z19, Z19
+	PREFETCHT0 64(R10)
+	VPXORQ     Z20, Z20, Z20
+	PREFETCHT0 128(R10)
+	ADDQ       R9, R10
+	VPXORQ     Z21, Z21, Z21
+	PREFETCHT0 (R10)
+	VPXORQ     Z22, Z22, Z22
+	PREFETCHT0 64(R10)
+	VPXORQ     Z23, Z23, Z23
+	PREFETCHT0 128(R10)
+	ADDQ       R9, R10
+	LEAQ       (SI)(SI*2), R10
+	LEAQ       (CX)(SI*4), R11
+
+step:
+	VMOVUPD      (DX), Z24
+	VMOVUPD      64(DX), Z25
+	VMOVUPD      128(DX), Z26
+	VBROADCASTSS (CX), Z27
+	VFMADD231PS  Z24, Z27, Z0
+	VFMADD231PS  Z25, Z27, Z1
+	VFMADD231PS  Z26, Z27, Z2
+	VBROADCASTSS (CX)(SI*1), Z27
+	VFMADD231PS  Z24, Z27, Z3
+	VFMADD231PS  Z25, Z27, Z4
+	VFMADD231PS  Z26, Z27, Z5
+	VBROADCASTSS (CX)(SI*2), Z27
+	VFMADD231PS  Z24, Z27, Z6
+	VFMADD231PS  Z25, Z27, Z7
+	VFMADD231PS  Z26, Z27, Z8
+	VBROADCASTSS (CX)(R10*1), Z27
+	VFMADD231PS  Z24, Z27, Z9
+	VFMADD231PS  Z25, Z27, Z10
+	VFMADD231PS  Z26, Z27, Z11
+	VBROADCASTSS (R11), Z27
+	VFMADD231PS  Z24, Z27, Z12
+	VFMADD231PS  Z25, Z27, Z13
+	VFMADD231PS  Z26, Z27, Z14
+	VBROADCASTSS (R11)(SI*1), Z27
+	VFMADD231PS  Z24, Z27, Z15
+	VFMADD231PS  Z25, Z27, Z16
+	VFMADD231PS  Z26, Z27, Z17
+	VBROADCASTSS (R11)(SI*2), Z27
+	VFMADD231PS  Z24, Z27, Z18
+	VFMADD231PS  Z25, Z27, Z19
+	VFMADD231PS  Z26, Z27, Z20
+	VBROADCASTSS (R11)(R10*1), Z27
+	VFMADD231PS  Z24, Z27, Z21
+	VFMADD231PS  Z25, Z27, Z22
+	VFMADD231PS  Z26, Z27, Z23
+	ADDQ         DI, CX
+	ADDQ         DI, R11
+	ADDQ         R8, DX
+	DECQ         AX
+	JNZ          step
+	MOVB         add+64(FP), AL
+	TESTB        AL, AL
+	JZ           store
+	MOVQ         BX, AX
+	VADDPS       (AX), Z0, Z0
+	VADDPS       64(AX), Z1, Z1
+	VADDPS       128(AX), Z2, Z2
+	ADDQ         R9, AX
+	VADDPS       (AX), Z3, Z3
+	VADDPS       64(AX), Z4, Z4
+	VADDPS       128(AX), Z5, Z5
+	ADDQ         R9, AX
+	VADDPS       (AX), Z6, Z6
+	VADDPS       64(AX), Z7, Z7
+	VADDPS       128(AX), Z8, Z8
+	ADDQ         R9, AX
+	VADDPS       (AX), Z9, Z9
+	VADDPS       64(AX), Z10, Z10
+	VADDPS       128(AX), Z11, Z11
+	ADDQ         R9, AX
+	VADDPS       (AX), Z12, Z12
+	VADDPS       64(AX), Z13, Z13
+	VADDPS       128(AX), Z14, Z14
+	ADDQ         R9, AX
+	VADDPS       (AX), Z15, Z15
+	VADDPS       64(AX), Z16, Z16
+	VADDPS       128(AX), Z17, Z17
+	ADDQ         R9, AX
+	VADDPS       (AX), Z18, Z18
+	VADDPS       64(AX), Z19, Z19
+	VADDPS       128(AX), Z20, Z20
+	ADDQ         R9, AX
+	VADDPS       (AX), Z21, Z21
+	VADDPS       64(AX), Z22, Z22
+	VADDPS       128(AX), Z23, Z23
+	ADDQ         R9, AX
+
+store:
+	MOVQ    BX, AX
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	ADDQ    R9, AX
+	VMOVUPD Z3, (AX)
+	VMOVUPD Z4, 64(AX)
+	VMOVUPD Z5, 128(AX)
+	ADDQ    R9, AX
+	VMOVUPD Z6, (AX)
+	VMOVUPD Z7, 64(AX)
+	VMOVUPD Z8, 128(AX)
+	ADDQ    R9, AX
+	VMOVUPD Z9, (AX)
+	VMOVUPD Z10, 64(AX)
+	VMOVUPD Z11, 128(AX)
+	ADDQ    R9, AX
+	VMOVUPD Z12, (AX)
+	VMOVUPD Z13, 64(AX)
+	VMOVUPD Z14, 128(AX)
+	ADDQ    R9, AX
+	VMOVUPD Z15, (AX)
+	VMOVUPD Z16, 64(AX)
+	VMOVUPD Z17, 128(AX)
+	ADDQ    R9, AX
+	VMOVUPD Z18, (AX)
+	VMOVUPD Z19, 64(AX)
+	VMOVUPD Z20, 128(AX)
+	ADDQ    R9, AX
+	VMOVUPD Z21, (AX)
+	VMOVUPD Z22, 64(AX)
+	VMOVUPD Z23, 128(AX)
+	ADDQ    R9, AX
+	VZEROUPPER
+	RET
+
+// func tileSingleAVX2x1(k int, a *float32, aRow int, aStep int, b *float32, bStep int, c *float32, cRow int, add bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·tileSingleAVX2x1(SB), NOSPLIT, $0-65
+	MOVQ       k+0(FP), AX
+	MOVQ       a+8(FP), CX
+	MOVQ       b+32(FP), DX
+	MOVQ       c+48(FP), BX
+	MOVQ       aRow+16(FP), SI
+	SHLQ       $0x02, SI
+	MOVQ       aStep+24(FP), DI
+	SHLQ       $0x02, DI
+	MOVQ       bStep+40(FP), R8
+	SHLQ       $0x02, R8
+	MOVQ       cRow+56(FP), R9
+	SHLQ       $0x02, R9
+	MOVQ       BX, R10
+	VXORPD     Y0, Y0, Y0
+	PREFETCHT0 (R10)
+	ADDQ       R9, R10
+	VXORPD     Y1, Y1, Y1
+	PREFETCHT0 (R10)
+	ADDQ       R9, R10
+	VXORPD     Y2, Y2, Y2
+	PREFETCHT0 (R10)
+	ADDQ       R9, R10
+	VXORPD     Y3, Y3, Y3
+	PREFETCHT0 (R10)
+	ADDQ       R9, R10
+	LEAQ       (SI)(SI*2), R10
+
+step:
+	VMOVUPD      (DX), Y4
+	VBROADCASTSS (CX), Y5
+	VFMADD231PS  Y4, Y5, Y0
+	VBROADCASTSS (CX)(SI*1), Y5
+	VFMADD231PS  Y4, Y5, Y1
+	VBROADCASTSS (CX)(SI*2), Y5
+	VFMADD231PS  Y4, Y5, Y2
+	VBROADCASTSS (CX)(R10*1), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	ADDQ         DI, CX
+	ADDQ         R8, DX
+	DECQ         AX
+	JNZ          step
+	MOVB         add+64(FP), AL
+	TESTB        AL, AL
+	JZ           store
+	MOVQ         BX, AX
+	VADDPS       (AX), Y0, Y0
+	ADDQ         R9, AX
+	VADDPS       (AX), Y1, Y1
+	ADDQ         R9, AX
+	VADDPS       (AX), Y2, Y2
+	ADDQ         R9, AX
+	VADDPS       (AX), Y3, Y3
+	ADDQ         R9, AX
+
+store:
+	MOVQ    BX, AX
+	VMOVUPD Y0, (AX)
+	ADDQ    R9, AX
+	VMOVUPD Y1, (AX)
+	ADDQ    R9, AX
+	VMOVUPD Y2, (AX)
+	ADDQ    R9, AX
+	VMOVUPD Y3, (AX)
+	ADDQ    R9, AX
+	VZEROUPPER
+	RET
+
+// func tileSingleAVX2x2(k int, a *float32, aRow int, aStep int, b *float32, bStep int, c *float32, cRow int, add bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·tileSingleAVX2x2(SB), NOSPLIT, $0-65
+	MOVQ       k+0(FP), AX
+	MOVQ       a+8(FP), CX
+	MOVQ       b+32(FP), DX
+	MOVQ       c+48(FP), BX
+	MOVQ       aRow+16(FP), SI
+	SHLQ       $0x02, SI
+	MOVQ       aStep+24(FP), DI
+	SHLQ       $0x02, DI
+	MOVQ       bStep+40(FP), R8
+	SHLQ       $0x02, R8
+	MOVQ       cRow+56(FP), R9
+	SHLQ       $0x02, R9
+	MOVQ       BX, R10
+	VXORPD     Y0, Y0, Y0
+	PREFETCHT0 (R10)
+	VXORPD     Y1, Y1, Y1
+	PREFETCHT0 32(R10)
+	ADDQ       R9, R10
+	VXORPD     Y2, Y2, Y2
+	PREFETCHT0 (R10)
+	VXORPD     Y3, Y3, Y3
+	PREFETCHT0 32(R10)
+	ADDQ       R9, R10
+	VXORPD     Y4, Y4, Y4
+	PREFETCHT0 (R10)
+	VXORPD     Y5, Y5, Y5
+	PREFETCHT0 32(R10)
+	ADDQ       R9, R10
+	VXORPD     Y6, Y6, Y6
+	PREFETCHT0 (R10)
+	VXORPD     Y7, Y7, Y7
+	PREFETCHT0 32(R10)
+	ADDQ       R9, R10
+	LEAQ       (SI)(SI*2), R10
+
+step:
+	VMOVUPD      (DX), Y8
+	VMOVUPD      32(DX), Y9
+	VBROADCASTSS (CX), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y1
+	VBROADCASTSS (CX)(SI*1), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y3
+	VBROADCASTSS (CX)(SI*2), Y10
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VBROADCASTSS (CX)(R10*1), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         DI, CX
+	ADDQ         R8, DX
+	DECQ         AX
+	JNZ          step
+	MOVB         add+64(FP), AL
+	TESTB        AL, AL
+	JZ           store
+	MOVQ         BX, AX
+	VADDPS       (AX), Y0, Y0
+	VADDPS       32(AX), Y1, Y1
+	ADDQ         R9, AX
+	VADDPS       (AX), Y2, Y2
+	VADDPS       32(AX), Y3, Y3
+	ADDQ         R9, AX
+	VADDPS       (AX), Y4, Y4
+	VADDPS       32(AX), Y5, Y5
+	ADDQ         R9, AX
+	VADDPS       (AX), Y6, Y6
+	VADDPS       32(AX), Y7, Y7
+	ADDQ         R9, AX
+
+store:
+	MOVQ    BX, AX
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	ADDQ    R9, AX
+	VMOVUPD Y2, (AX)
+	VMOVUPD Y3, 32(AX)
+	ADDQ    R9, AX
+	VMOVUPD Y4, (AX)
+	VMOVUPD Y5, 32(AX)
+	ADDQ    R9, AX
+	VMOVUPD Y6, (AX)
+	VMOVUPD Y7, 32(AX)
+	ADDQ    R9, AX
+	VZEROUPPER
+	RET
+
+// func tileSingleAVX2x3(k int, a *float32, aRow int, aStep int, b *float32, bStep int, c *float32, cRow int, add bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·tileSingleAVX2x3(SB), NOSPLIT, $0-65
+	MOVQ       k+0(FP), AX
+	MOVQ       a+8(FP), CX
+	MOVQ       b+32(FP), DX
+	MOVQ       c+48(FP), BX
+	MOVQ       aRow+16(FP), SI
+	SHLQ       $0x02, SI
+	MOVQ       aStep+24(FP), DI
+	SHLQ       $0x02, DI
+	MOVQ       bStep+40(FP), R8
+	SHLQ       $0x02, R8
+	MOVQ       cRow+56(FP), R9
+	SHLQ       $0x02, R9
+	MOVQ       BX, R10
+	VXORPD     Y0, Y0, Y0
+	PREFETCHT0 (R10)
+	VXORPD     Y1, Y1, Y1
+	PREFETCHT0 32(R10)
+	VXORPD     Y2, Y2, Y2
+	PREFETCHT0 64(R10)
+	ADDQ       R9, R10
+	VXORPD     Y3, Y3, Y3
+	PREFETCHT0 (R10)
+	VXORPD     Y4, Y4, Y4
+	PREFETCHT0 32(R10)
+	VXORPD     Y5, Y5, Y5
+	PREFETCHT0 64(R10)
+	ADDQ       R9, R10
+	VXORPD     Y6, Y6, Y6
+	PREFETCHT0 (R10)
+	VXORPD     Y7, Y7, Y7
+	PREFETCHT0 32(R10)
+	VXORPD     Y8, Y8, Y8
+	PREFETCHT0 64(R10)
+	ADDQ       R9, R10
+	VXORPD     Y9, Y9, Y9
+	PREFETCHT0 (R10)
+	VXORPD     Y10, Y10, Y10
+	PREFETCHT0 32(R10)
+	VXORPD     Y11, Y11, Y11
+	PREFETCHT0 64(R10)
+	ADDQ       R9, R10
+	LEAQ       (SI)(SI*2), R10
+
+step:
+	VMOVUPD      (DX), Y12
+	VMOVUPD      32(DX), Y13
+	VMOVUPD      64(DX), Y14
+	VBROADCASTSS (CX), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y1
+	VFMADD231PS  Y14, Y15, Y2
+	VBROADCASTSS (CX)(SI*1), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y5
+	VBROADCASTSS (CX)(SI*2), Y15
+	VFMADD231PS  Y12, Y15, Y6
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y8
+	VBROADCASTSS (CX)(R10*1), Y15
+	VFMADD231PS  Y12, Y15, Y9
+	VFMADD231PS  Y13, Y15, Y10
+	VFMADD231PS  Y14, Y15, Y11
+	ADDQ         DI, CX
+	ADDQ         R8, DX
+	DECQ         AX
+	JNZ          step
+	MOVB         add+64(FP), AL
+	TESTB        AL, AL
+	JZ           store
+	MOVQ         BX, AX
+	VADDPS       (AX), Y0, Y0
+	VADDPS       32(AX), Y1, Y1
+	VADDPS       64(AX), Y2, Y2
+	ADDQ         R9, AX
+	VADDPS       (AX), Y3, Y3
+	VADDPS       32(AX), Y4, Y4
+	VADDPS       64(AX), Y5, Y5
+	ADDQ         R9, AX
+	VADDPS       (AX), Y6, Y6
+	VADDPS       32(AX), Y7, Y7
+	VADDPS       64(AX), Y8, Y8
+	ADDQ         R9, AX
+	VADDPS       (AX), Y9, Y9
+	VADDPS       32(AX), Y10, Y10
+	VADDPS       64(AX), Y11, Y11
+	ADDQ         R9, AX
+
+store:
+	MOVQ    BX, AX
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	ADDQ    R9, AX
+	VMOVUPD Y3, (AX)
+	VMOVUPD Y4, 32(AX)
+	VMOVUPD Y5, 64(AX)
+	ADDQ    R9, AX
+	VMOVUPD Y6, (AX)
+	VMOVUPD Y7, 32(AX)
+	VMOVUPD Y8, 64(AX)
+	ADDQ    R9, AX
+	VMOVUPD Y9, (AX)
+	VMOVUPD Y10, 32(AX)
+	VMOVUPD Y11, 64(AX)
+	ADDQ    R9, AX
+	VZEROUPPER
+	RET
+
+DATA tailMask<>+0(SB)/8, $-1
+DATA tailMask<>+8(SB)/8, $-1
+DATA tailMask<>+16(SB)/8, $-1
+DATA tailMask<>+24(SB)/8, $-1
+DATA tailMask<>+32(SB)/8, $+0
+DATA tailMask<>+40(SB)/8, $+0
+DATA tailMask<>+48(SB)/8, $+0
+DATA tailMask<>+56(SB)/8, $+0
+GLOBL tailMask<>(SB), RODATA|NOPTR, $64
+
+// func scaleDoubleAVX2(rows int, cols int, dst *float64, dstStride int, src *float64, srcStride int, scales *float64, scaleStep int)
+// Requires: AVX
+TEXT ·scaleDoubleAVX2(SB), NOSPLIT, $0-64
+	MOVQ    src+32(FP), AX
+	MOVQ    srcStride+40(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    cols+8(FP), DX
+	MOVQ    DX, BX
+	ANDQ    $-4, BX
+	MOVQ    BX, SI
+	SUBQ    DX, SI
+	LEAQ    tailMask<>+0(SB), DI
+	VMOVUPD 32(DI)(SI*8), Y0
+	MOVQ    dst+16(FP), SI
+	MOVQ    dstStride+24(FP), DI
+	SHLQ    $0x03, DI
+	MOVQ    scales+48(FP), R8
+	MOVQ    scaleStep+56(FP), R9
+	SHLQ    $0x03, R9
+	MOVQ    rows+0(FP), R10
+
+row:
+	XORQ         R11, R11
+	VBROADCASTSD (R8), Y1
+	JMP          fourTest
+
+four:
+	VMOVUPD (AX)(R11*8), Y2
+	VMULPD  Y1, Y2, Y2
+	VMOVUPD Y2, (SI)(R11*8)
+	ADDQ    $0x04, R11
+
+fourTest:
+	CMPQ       R11, BX
+	JL         four
+	CMPQ       R11, DX
+	JGE        finished
+	VMASKMOVPD (AX)(R11*8), Y0, Y2
+	VMULPD     Y1, Y2, Y2
+	VMOVUPD    Y2, (SI)(R11*8)
+
+finished:
+	ADDQ DI, SI
+	ADDQ R9, R8
+	ADDQ CX, AX
+	DECQ R10
+	JNZ  row
+	VZEROUPPER
+	RET
+
+// func squaresDoubleAVX2(rows int, cols int, src *float64, stride int, sums *float64)
+// Requires: AVX, FMA3
+TEXT ·squaresDoubleAVX2(SB), NOSPLIT, $0-40
+	MOVQ    src+16(FP), AX
+	MOVQ    stride+24(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    cols+8(FP), DX
+	MOVQ    DX, BX
+	ANDQ    $-4, BX
+	MOVQ    BX, SI
+	SUBQ    DX, SI
+	LEAQ    tailMask<>+0(SB), DI
+	VMOVUPD 32(DI)(SI*8), Y0
+	MOVQ    sums+32(FP), SI
+	MOVQ    DX, DI
+	ANDQ    $-16, DI
+	MOVQ    rows+0(FP), R8
+
+row:
+	XORQ   R9, R9
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	JMP    sixteenTest
+
+sixteen:
+	VMOVUPD     (AX)(R9*8), Y5
+	VFMADD231PD Y5, Y5, Y1
+	VMOVUPD     32(AX)(R9*8), Y5
+	VFMADD231PD Y5, Y5, Y2
+	VMOVUPD     64(AX)(R9*8), Y5
+	VFMADD231PD Y5, Y5, Y3
+	VMOVUPD     96(AX)(R9*8), Y5
+	VFMADD231PD Y5, Y5, Y4
+	ADDQ        $0x10, R9
+
+sixteenTest:
+	CMPQ R9, DI
+	JL   sixteen
+	JMP  fourTest
+
+four:
+	VMOVUPD     (AX)(R9*8), Y5
+	VFMADD231PD Y5, Y5, Y1
+	ADDQ        $0x04, R9
+
+fourTest:
+	CMPQ        R9, BX
+	JL          four
+	CMPQ        R9, DX
+	JGE         finished
+	VMASKMOVPD  (AX)(R9*8), Y0, Y5
+	VFMADD231PD Y5, Y5, Y1
+
+finished:
+	VADDPD       Y4, Y3, Y3
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X2
+	VADDPD       X2, X1, X1
+	VUNPCKHPD    X1, X1, X2
+	VADDSD       X2, X1, X1
+	VMOVSD       X1, (SI)
+	ADDQ         $0x08, SI
+	ADDQ         CX, AX
+	DECQ         R8
+	JNZ          row
+	VZEROUPPER
+	RET
+
+// func scaleSingleAVX2(rows int, cols int, dst *float32, dstStride int, src *float64, srcStride int, scales *float64, scaleStep int)
+// Requires: AVX
+TEXT ·scaleSingleAVX2(SB), NOSPLIT, $0-64
+	MOVQ    src+32(FP), AX
+	MOVQ    srcStride+40(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    cols+8(FP), DX
+	MOVQ    DX, BX
+	ANDQ    $-4, BX
+	MOVQ    BX, SI
+	SUBQ    DX, SI
+	LEAQ    tailMask<>+0(SB), DI
+	VMOVUPD 32(DI)(SI*8), Y0
+	MOVQ    dst+16(FP), SI
+	MOVQ    dstStride+24(FP), DI
+	SHLQ    $0x02, DI
+	MOVQ    scales+48(FP), R8
+	MOVQ    scaleStep+56(FP), R9
+	SHLQ    $0x03, R9
+	MOVQ    rows+0(FP), R10
+
+row:
+	XORQ         R11, R11
+	VBROADCASTSD (R8), Y1
+	JMP          fourTest
+
+four:
+	VMOVUPD    (AX)(R11*8), Y2
+	VMULPD     Y1, Y2, Y2
+	VCVTPD2PSY Y2, X2
+	VMOVUPS    X2, (SI)(R11*4)
+	ADDQ       $0x04, R11
+
+fourTest:
+	CMPQ       R11, BX
+	JL         four
+	CMPQ       R11, DX
+	JGE        finished
+	VMASKMOVPD (AX)(R11*8), Y0, Y2
+	VMULPD     Y1, Y2, Y2
+	VCVTPD2PSY Y2, X2
+	VMOVUPS    X2, (SI)(R11*4)
+
+finished:
+	ADDQ DI, SI
+	ADDQ R9, R8
+	ADDQ CX, AX
+	DECQ R10
+	JNZ  row
+	VZEROUPPER
+	RET
+
+// func squaresSingleAVX2(rows int, cols int, src *float32, stride int, sums *float64)
+// Requires: AVX, FMA3
+TEXT ·squaresSingleAVX2(SB), NOSPLIT, $0-40
+	MOVQ    src+16(FP), AX
+	MOVQ    stride+24(FP), CX
+	SHLQ    $0x02, CX
+	MOVQ    cols+8(FP), DX
+	MOVQ    DX, BX
+	ANDQ    $-4, BX
+	MOVQ    BX, SI
+	SUBQ    DX, SI
+	LEAQ    tailMask<>+0(SB), DI
+	VMOVUPD 32(DI)(SI*4), Y0
+	MOVQ    sums+32(FP), SI
+	MOVQ    DX, DI
+	ANDQ    $-16, DI
+	MOVQ    rows+0(FP), R8
+
+row:
+	XORQ   R9, R9
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	JMP    sixteenTest
+
+sixteen:
+	VCVTPS2PD   (AX)(R9*4), Y5
+	VFMADD231PD Y5, Y5, Y1
+	VCVTPS2PD   16(AX)(R9*4), Y5
+	VFMADD231PD Y5, Y5, Y2
+	VCVTPS2PD   32(AX)(R9*4), Y5
+	VFMADD231PD Y5, Y5, Y3
+	VCVTPS2PD   48(AX)(R9*4), Y5
+	VFMADD231PD Y5, Y5, Y4
+	ADDQ        $0x10, R9
+
+sixteenTest:
+	CMPQ R9, DI
+	JL   sixteen
+	JMP  fourTest
+
+four:
+	VCVTPS2PD   (AX)(R9*4), Y5
+	VFMADD231PD Y5, Y5, Y1
+	ADDQ        $0x04, R9
+
+fourTest:
+	CMPQ        R9, BX
+	JL          four
+	CMPQ        R9, DX
+	JGE         finished
+	VMASKMOVPS  (AX)(R9*4), X0, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y5, Y1
+
+finished:
+	VADDPD       Y4, Y3, Y3
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y3, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X2
+	VADDPD       X2, X1, X1
+	VUNPCKHPD    X1, X1, X2
+	VADDSD       X2, X1, X1
+	VMOVSD       X1, (SI)
+	ADDQ         $0x08, SI
+	ADDQ         CX, AX
+	DECQ         R8
+	JNZ          row
 	VZEROUPPER
 	RET
 
@@ -836,4 +1811,41 @@ oneTest:
 	VZEROUPPER
 	MOVSD X3, sum+64(FP)
 	MOVSD X4, slope+72(FP)
+	RET
+
+// func rootRatiosAVX2(dst []float64, a []float64, b []float64)
+// Requires: AVX
+TEXT ·rootRatiosAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	XORQ SI, SI
+	MOVQ BX, DI
+	ANDQ $-4, DI
+	JMP  fourTest
+
+four:
+	VMOVUPD (CX)(SI*8), Y0
+	VDIVPD  (DX)(SI*8), Y0, Y0
+	VSQRTPD Y0, Y0
+	VMOVUPD Y0, (AX)(SI*8)
+	ADDQ    $0x04, SI
+
+fourTest:
+	CMPQ SI, DI
+	JL   four
+	JMP  oneTest
+
+one:
+	VMOVSD  (CX)(SI*8), X0
+	VDIVSD  (DX)(SI*8), X0, X0
+	VSQRTSD X0, X0, X0
+	VMOVSD  X0, (AX)(SI*8)
+	ADDQ    $0x01, SI
+
+oneTest:
+	CMPQ SI, BX
+	JL   one
+	VZEROUPPER
 	RET

@@ -124,11 +124,12 @@ func (u *delayedUpdate) reflect(a Matrix, reflector []float64, tau float64) {
 // flush adds the update to the lower triangle of the first m rows of a.
 func (u *delayedUpdate) flush(a Matrix, m int) {
 	const bandRows = BlockRows / 4
+	kernel := active.double
 	for lo := 0; lo < m && u.rank > 0; lo += bandRows {
 		hi := min(lo+bandRows, m)
-		for j := 0; j < hi; j += panelWidth() {
-			for i := max(lo, j); i < hi; i += active.unit {
-				_, tile := panelAt(j, i+active.unit)
+		for j := 0; j < hi; j += kernel.panelWidth() {
+			for i := max(lo, j); i < hi; i += kernel.height {
+				_, tile := kernel.panelAt(j, i+kernel.height)
 				tile(u.rank, u.left.At(0, i), 1, u.left.Stride,
 					u.right.At(0, j), u.right.Stride, a.At(i, j), a.Stride, true)
 			}

@@ -1,8 +1,11 @@
 package linalg
 
-import "unsafe"
+import (
+	"math"
+	"unsafe"
+)
 
-// vectorKernels are the eigensolver's inner loops that are not products of
+// vectorKernels are the inner loops that are not products of
 // matrices. A tier without assembly for them takes plainVectors.
 type vectorKernels struct {
 	// sweep reads four rows A of n elements once, to add Aᵀ·scales to y and then
@@ -10,9 +13,20 @@ type vectorKernels struct {
 	sweep func(n int, a *float64, stride int, x, y, scales, dots *float64)
 	// poleSums returns Σ w/δ and Σ w/δ², where δ = (pole − origin) − offset.
 	poleSums func(poles, weights []float64, origin, offset float64) (sum, slope float64)
+	// rootRatios sets dst to √(a/b).
+	rootRatios func(dst, a, b []float64)
 }
 
-var plainVectors = vectorKernels{plainSweep, plainPoleSums}
+var plainVectors = vectorKernels{plainSweep, plainPoleSums, plainRootRatios}
+
+// RootRatios sets each dst[i] to √(a[i]/b[i]).
+func RootRatios(dst, a, b []float64) { active.rootRatios(dst, a[:len(dst)], b[:len(dst)]) }
+
+func plainRootRatios(dst, a, b []float64) {
+	for i := range dst {
+		dst[i] = math.Sqrt(a[i] / b[i])
+	}
+}
 
 func plainSweep(n int, pa *float64, stride int, px, py, scales, dots *float64) {
 	a, x, y, s := unsafe.Slice(pa, 3*stride+n), unsafe.Slice(px, n), unsafe.Slice(py, n), unsafe.Slice(scales, 4)

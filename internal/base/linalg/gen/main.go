@@ -4,6 +4,7 @@ package main
 
 import (
 	"fmt"
+	"math/bits"
 
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
@@ -11,49 +12,69 @@ import (
 )
 
 // An extension is a vector instruction set. A tile has as many rows as a
-// vector has lanes.
+// vector holds float64s.
 type extension struct {
 	name   string
-	lanes  int
+	bytes  int // of a vector
 	vector func() reg.VecVirtual
 	xor    func(...operand.Op)
 }
 
+// A precision is a type of element, and the instructions for it.
+type precision struct {
+	name, goType        string
+	bytes               int
+	broadcast, fma, add func(...operand.Op)
+}
+
+var (
+	double = precision{"Double", "float64", 8, build.VBROADCASTSD, build.VFMADD231PD, build.VADDPD}
+	single = precision{"Single", "float32", 4, build.VBROADCASTSS, build.VFMADD231PS, build.VADDPS}
+)
+
 func main() {
 	build.ConstraintExpr("!noasm")
-	for _, ext := range []extension{
-		{"AVX512", 8, build.ZMM, build.VPXORQ},
-		{"AVX2", 4, build.YMM, build.VXORPD},
-	} {
-		for vectors := 1; vectors <= 3; vectors++ {
-			ext.tile(vectors)
+	for _, p := range []precision{double, single} {
+		for _, ext := range []extension{
+			{"AVX512", 64, build.ZMM, build.VPXORQ},
+			{"AVX2", 32, build.YMM, build.VXORPD},
+		} {
+			for vectors := 1; vectors <= 3; vectors++ {
+				ext.tile(p, vectors)
+			}
 		}
+	}
+	mask := tailMask()
+	for _, p := range []precision{double, single} {
+		p.scaleRows(mask)
+		p.squareRows(mask)
 	}
 	sweep()
 	poleSums()
+	rootRatios()
 	build.Generate()
 }
 
-// byteStride loads a stride that is counted in float64s.
-func byteStride(name string) reg.Register {
+// stride loads a stride that is counted in elements, and converts it to bytes.
+func (p precision) stride(name string) reg.Register {
 	stride := build.Load(build.Param(name), build.GP64())
-	build.SHLQ(operand.U8(3), stride)
+	build.SHLQ(operand.U8(bits.TrailingZeros(uint(p.bytes))), stride)
 	return stride
 }
 
-func (ext extension) tile(vectors int) {
-	build.TEXT(fmt.Sprintf("tile%sx%d", ext.name, vectors), build.NOSPLIT,
-		"func(k int, a *float64, aRow, aStep int, b *float64, bStep int, c *float64, cRow int, add bool)")
+func (ext extension) tile(p precision, vectors int) {
+	build.TEXT(fmt.Sprintf("tile%s%sx%d", p.name, ext.name, vectors), build.NOSPLIT,
+		fmt.Sprintf("func(k int, a *%[1]s, aRow, aStep int, b *%[1]s, bStep int, c *%[1]s, cRow int, add bool)", p.goType))
 	build.Pragma("noescape")
 	k := build.Load(build.Param("k"), build.GP64())
 	a := build.Load(build.Param("a"), build.GP64())
 	b := build.Load(build.Param("b"), build.GP64())
 	c := build.Load(build.Param("c"), build.GP64())
-	aRow, aStep, bStep, cRow := byteStride("aRow"), byteStride("aStep"), byteStride("bStep"), byteStride("cRow")
-	vectorAt := func(base reg.Register, v int) operand.Mem { return operand.Mem{Base: base, Disp: 8 * ext.lanes * v} }
+	aRow, aStep, bStep, cRow := p.stride("aRow"), p.stride("aStep"), p.stride("bStep"), p.stride("cRow")
+	vectorAt := func(base reg.Register, v int) operand.Mem { return operand.Mem{Base: base, Disp: ext.bytes * v} }
 
 	// eachOfC visits the tile of C and its accumulators.
-	sums := make([][]reg.VecVirtual, ext.lanes)
+	sums := make([][]reg.VecVirtual, ext.bytes/8)
 	for i := range sums {
 		for range vectors {
 			sums[i] = append(sums[i], ext.vector())
@@ -78,7 +99,7 @@ func (ext extension) tile(vectors int) {
 	aRow3 := build.GP64()
 	build.LEAQ(operand.Mem{Base: aRow, Index: aRow, Scale: 2}, aRow3)
 	bases := []reg.Register{a}
-	if ext.lanes > 4 {
+	if len(sums) > 4 {
 		bases = append(bases, build.GP64())
 		build.LEAQ(operand.Mem{Base: a, Index: aRow, Scale: 4}, bases[1])
 	}
@@ -96,9 +117,9 @@ func (ext extension) tile(vectors int) {
 	}
 	for i, rowSums := range sums {
 		element := ext.vector()
-		build.VBROADCASTSD(rowOfA(i), element)
+		p.broadcast(rowOfA(i), element)
 		for v, sum := range rowSums {
-			build.VFMADD231PD(rowOfB[v], element, sum)
+			p.fma(rowOfB[v], element, sum)
 		}
 	}
 	for _, base := range bases {
@@ -111,7 +132,7 @@ func (ext extension) tile(vectors int) {
 	add := build.Load(build.Param("add"), build.GP8())
 	build.TESTB(add, add)
 	build.JZ(operand.LabelRef("store"))
-	eachOfC(func(sum reg.VecVirtual, at operand.Mem) { build.VADDPD(at, sum, sum) })
+	eachOfC(func(sum reg.VecVirtual, at operand.Mem) { p.add(at, sum, sum) })
 	build.Label("store")
 	eachOfC(func(sum reg.VecVirtual, at operand.Mem) { build.VMOVUPD(sum, at) })
 	build.VZEROUPPER()

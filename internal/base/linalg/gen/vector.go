@@ -8,10 +8,6 @@ import (
 
 func load(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
 
-func element(base, index reg.Register) operand.Mem {
-	return operand.Mem{Base: base, Index: index, Scale: 8}
-}
-
 func zeros() reg.VecVirtual {
 	v := build.YMM()
 	build.VXORPD(v, v, v)
@@ -38,7 +34,7 @@ func whileBelow(label string, j, end reg.Register, step uint8, body func()) {
 func sweep() {
 	build.TEXT("sweepAVX2", build.NOSPLIT, "func(n int, a *float64, stride int, x, y, scales, dots *float64)")
 	build.Pragma("noescape")
-	n, stride, x, y, scalesAt := load("n"), byteStride("stride"), load("x"), load("y"), load("scales")
+	n, stride, x, y, scalesAt := load("n"), double.stride("stride"), load("x"), load("y"), load("scales")
 	var rows [4]reg.Register
 	var scales, dots [4]reg.VecVirtual
 	for i := range rows {
@@ -54,15 +50,15 @@ func sweep() {
 	build.XORQ(j, j)
 	whileBelow("step", j, n, 4, func() {
 		xs, ys := build.YMM(), build.YMM()
-		build.VMOVUPD(element(x, j), xs)
-		build.VMOVUPD(element(y, j), ys)
+		build.VMOVUPD(double.element(x, j), xs)
+		build.VMOVUPD(double.element(y, j), ys)
 		for i, row := range rows {
 			as := build.YMM()
-			build.VMOVUPD(element(row, j), as)
+			build.VMOVUPD(double.element(row, j), as)
 			build.VFMADD231PD(as, xs, dots[i])
 			build.VFMADD231PD(as, scales[i], ys)
 		}
-		build.VMOVUPD(ys, element(y, j))
+		build.VMOVUPD(ys, double.element(y, j))
 	})
 	// Lane i of the result is the sum of the lanes of dots[i].
 	build.VHADDPD(dots[1], dots[0], dots[0])
@@ -93,11 +89,11 @@ func poleSums() {
 	build.MOVQ(n, whole)
 	build.ANDQ(operand.I8(-4), whole)
 	whileBelow("four", j, whole, 4, func() {
-		build.VMOVUPD(element(poles, j), inverse)
+		build.VMOVUPD(double.element(poles, j), inverse)
 		build.VSUBPD(origins, inverse, inverse)
 		build.VSUBPD(offsets, inverse, inverse)
 		build.VDIVPD(inverse, ones, inverse)
-		build.VMULPD(element(weights, j), inverse, term)
+		build.VMULPD(double.element(weights, j), inverse, term)
 		build.VADDPD(term, sum, sum)
 		build.VFMADD231PD(term, inverse, slope)
 	})
@@ -108,16 +104,41 @@ func poleSums() {
 	}
 	whileBelow("one", j, n, 1, func() {
 		inverse, term := inverse.AsX(), term.AsX()
-		build.VMOVSD(element(poles, j), inverse)
+		build.VMOVSD(double.element(poles, j), inverse)
 		build.VSUBSD(origins.AsX(), inverse, inverse)
 		build.VSUBSD(offsets.AsX(), inverse, inverse)
 		build.VDIVSD(inverse, ones.AsX(), inverse)
-		build.VMULSD(element(weights, j), inverse, term)
+		build.VMULSD(double.element(weights, j), inverse, term)
 		build.VADDSD(term, sum.AsX(), sum.AsX())
 		build.VFMADD231SD(term, inverse, slope.AsX())
 	})
 	build.VZEROUPPER()
 	build.Store(sum.AsX(), build.Return("sum"))
 	build.Store(slope.AsX(), build.Return("slope"))
+	build.RET()
+}
+
+func rootRatios() {
+	build.TEXT("rootRatiosAVX2", build.NOSPLIT, "func(dst, a, b []float64)")
+	build.Pragma("noescape")
+	base := func(name string) reg.Register { return build.Load(build.Param(name).Base(), build.GP64()) }
+	dst, a, b, n := base("dst"), base("a"), base("b"), build.Load(build.Param("dst").Len(), build.GP64())
+	j, whole, v := build.GP64(), build.GP64(), build.YMM()
+	build.XORQ(j, j)
+	build.MOVQ(n, whole)
+	build.ANDQ(operand.I8(-4), whole)
+	whileBelow("four", j, whole, 4, func() {
+		build.VMOVUPD(double.element(a, j), v)
+		build.VDIVPD(double.element(b, j), v, v)
+		build.VSQRTPD(v, v)
+		build.VMOVUPD(v, double.element(dst, j))
+	})
+	whileBelow("one", j, n, 1, func() {
+		build.VMOVSD(double.element(a, j), v.AsX())
+		build.VDIVSD(double.element(b, j), v.AsX(), v.AsX())
+		build.VSQRTSD(v.AsX(), v.AsX(), v.AsX())
+		build.VMOVSD(v.AsX(), double.element(dst, j))
+	})
+	build.VZEROUPPER()
 	build.RET()
 }
