@@ -32,9 +32,8 @@ type Rounds struct {
 	step    *step
 	squares [2]linalg.Matrix // scratch
 	// Only a fit in memory has rough rounds, so they are no part of the stored state.
-	rough       bool
-	roughFactor linalg.RoughFactor
-	current     func() *Covariance // the solver's point, for filling missing cells
+	rough   roughness
+	current func() *Covariance // the solver's point, for filling missing cells
 }
 
 // NewRounds starts a fit of p features from Σ = I. It fails if p is less than 1,
@@ -69,11 +68,12 @@ func (r *Rounds) Round() int { return r.solver.iterations }
 // atIdentity reports whether Σ is still I, so that rows need no solve with it.
 func (r *Rounds) atIdentity() bool { return r.Round() == 0 }
 
-// tryRough makes the coming round a rough one, if the solver and Σ allow it. The first round gives ρ, so it is exact.
+// tryRough makes the coming round a rough one, if the solver and Σ allow it.
 func (r *Rounds) tryRough() {
-	if r.rough = !r.atIdentity() && r.solver.allowsRough() && linalg.HasRough(r.p); r.rough {
+	r.rough.solver, r.rough.used = r.solver, false
+	if r.rough.allowed(r.p) {
 		r.squares[0].Unpack(r.solver.point)
-		r.rough = r.roughFactor.Factorize(r.squares[0])
+		r.rough.factorize(r.squares[0])
 	}
 }
 
@@ -84,10 +84,10 @@ func (r *Rounds) lengths(q []float64, y linalg.Matrix) {
 		return
 	}
 	fill := func(block linalg.Block) { block.SetRows(nil, y) }
-	if r.rough {
-		r.roughFactor.Lengths(q, fill)
+	if r.rough.used {
+		r.rough.factor.Lengths(q, fill)
 	}
-	if !r.rough || slices.ContainsFunc(q, linalg.OutsideRoughRange) {
+	if !r.rough.used || slices.ContainsFunc(q, linalg.OutsideRoughRange) {
 		r.factor.Lengths(q, fill)
 	}
 }
@@ -138,7 +138,7 @@ func (r *Rounds) advance(sum *Sum) (*Estimate, error) {
 	sum.matrix.Pack(r.step.plain)
 	floats.SubTo(r.step.residual, r.step.plain, r.solver.point)
 	r.step.size = r.whiten(r.step.residual)
-	r.step.rough = r.rough
+	r.step.shown, r.step.rough = shrunk.shownError(), r.rough.used
 	r.findFastStep(sum.matrix, shrunk.alpha)
 	if err := r.solver.advance(r.step); err != nil {
 		return nil, err
@@ -162,9 +162,14 @@ func (r *Rounds) advance(sum *Sum) (*Estimate, error) {
 
 // findFastStep goes past the plain step P, which it overwrites. For elliptical rows, P keeps
 // the fraction 2(1−α)/(p+2) of the error of Σ, and going on by about c = 2(1−α)/p of the
-// step removes that. (1−c)P + cPΣ⁻¹P does so, and stays positive definite.
+// step removes that. (1−c)P + cPΣ⁻¹P does so, and stays positive definite. After three
+// rounds the mixer has seen how these rows behave, which is better than a model of them.
 func (r *Rounds) findFastStep(plain linalg.Matrix, alpha float64) {
 	p, fast := float64(r.p), r.step.fast
+	if r.Round() >= 3 {
+		copy(fast, r.step.plain)
+		return
+	}
 	c := min(1, 2*(1-alpha)/p)
 	if plain.Mirror(); !r.atIdentity() {
 		r.factor.SolveAll(plain)

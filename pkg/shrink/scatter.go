@@ -14,8 +14,6 @@ import (
 // The methods other than weigh form Σ = (1−α)W + αI in place, so only one of them
 // may be called after each call of weigh.
 type scatter interface {
-	// tryRough says whether weigh and leverages may work in float32, and reports whether they will.
-	tryRough(allowed bool) bool
 	// weigh sets the weights, and keeps w.
 	weigh(w []float64) moments
 	// leverages sets hᵢ = βwᵢ·sᵢᵀΣ⁻¹sᵢ and complement = 1 − h, and reports
@@ -51,28 +49,18 @@ func (s *weighted) setWeights(w []float64, squaredNorm float64) moments {
 // denseScatter is the p×p matrix itself. A step costs 2np² + p³/3.
 type denseScatter struct {
 	weighted
-	matrix      linalg.Matrix
-	syrk        linalg.Syrk
-	roughFactor linalg.RoughFactor
-	rough       bool
-	delicate    bool // Σ has been too ill-conditioned for float32
+	matrix linalg.Matrix
+	syrk   linalg.Syrk
+	rough  *roughness
 }
 
 func newDenseScatter(rows *unitRows) *denseScatter {
-	return &denseScatter{weighted: weighted{rows: rows}, matrix: linalg.NewMatrix(rows.Cols, rows.Cols)}
-}
-
-func (s *denseScatter) tryRough(allowed bool) bool {
-	s.rough = allowed && linalg.HasRough(s.rows.Cols) && !s.delicate
-	return s.rough
+	return &denseScatter{weighted: weighted{rows: rows}, matrix: linalg.NewMatrix(rows.Cols, rows.Cols), rough: &roughness{}}
 }
 
 func (s *denseScatter) weigh(w []float64) moments {
-	sum := s.syrk.Sum
-	if s.rough {
-		sum = s.syrk.RoughSum
-	}
-	sum(s.matrix, len(w), func(_, lo, hi int, block linalg.Block) { s.rows.fill(block, lo, hi, w) })
+	s.rough.startStep(s.rows.Cols)
+	s.rough.sum(&s.syrk, s.matrix, len(w), func(_, lo, hi int, block linalg.Block) { s.rows.fill(block, lo, hi, w) })
 	return s.setWeights(w, s.matrix.SquaredNorm())
 }
 
@@ -80,9 +68,9 @@ func (s *denseScatter) leverages(alpha float64, h, complement []float64) bool {
 	beta := s.moments.scatterScale(alpha)
 	s.matrix.ScaleAndShift(beta, alpha)
 	lengths := s.factor.Lengths
-	if s.rough && s.roughFactor.Factorize(s.matrix) {
-		lengths = s.roughFactor.Lengths
-	} else if s.delicate = s.delicate || s.rough; !factorize(&s.factor, s.matrix, alpha == 0) {
+	if s.rough.factorize(s.matrix) {
+		lengths = s.rough.factor.Lengths
+	} else if !factorize(&s.factor, s.matrix, alpha == 0) {
 		return false
 	}
 	parallel.Ranges(len(h), linalg.ShareRows(len(h), s.rows.Cols), func(_, lo, hi int) {
@@ -145,8 +133,6 @@ func newGramScatter(rows *unitRows) *gramScatter {
 	})
 	return s
 }
-
-func (s *gramScatter) tryRough(bool) bool { return false }
 
 func (s *gramScatter) weigh(w []float64) moments {
 	squaredNorm, products := 0.0, make([]float64, len(w))

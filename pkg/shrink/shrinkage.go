@@ -1,5 +1,7 @@
 package shrink
 
+import "math"
+
 // moments describe a weighted scatter Σ wᵢsᵢsᵢᵀ of n unit rows.
 type moments struct {
 	n, p        float64
@@ -55,14 +57,30 @@ func (r Rule) identityWeight(m moments) float64 {
 	return rho / c
 }
 
+// shownError returns a value for step.shown. When many rows crowd into a few directions, as
+// a stuck sensor's do, most eigenvalues of Σ sink to α, and α falls far below ρ. Only the
+// shrinkage then weighs those directions against each other, with a pull as weak as α/‖Σ‖, and
+// faster changes can hide that one. A leverage β above a half means that no rows crowd.
+func (s shrinkage) shownError() float64 {
+	if s.alpha >= s.rho()/2 || s.beta > 0.5 {
+		return 1
+	}
+	return s.alpha / math.Sqrt(s.moments.traceSquare())
+}
+
+func (s shrinkage) meanWeight() float64 { return s.moments.sum / s.moments.n }
+
+func (s shrinkage) rho() float64 {
+	if s.rule.kind != calibratedRule {
+		return s.rule.value
+	}
+	return s.alpha * s.meanWeight() / (1 - s.alpha + s.alpha*s.meanWeight()) // α = ρ/c, solved for ρ
+}
+
 // estimate returns the result of a fit whose last step was s, and gave c.
 func (s shrinkage) estimate(c *Covariance, rows, iterations int) *Estimate {
-	rho, meanWeight := s.rule.value, s.moments.sum/s.moments.n
-	if s.rule.kind == calibratedRule {
-		rho = s.alpha * meanWeight / (1 - s.alpha + s.alpha*meanWeight) // α = ρ/c, solved for ρ
-	}
 	return &Estimate{
-		Covariance: c, Rho: rho, Rows: rows, ZeroRows: rows - int(s.moments.n), Iterations: iterations,
-		leverage: s.beta, meanWeight: meanWeight,
+		Covariance: c, Rho: s.rho(), Rows: rows, ZeroRows: rows - int(s.moments.n), Iterations: iterations,
+		leverage: s.beta, meanWeight: s.meanWeight(),
 	}
 }

@@ -14,12 +14,14 @@ type step struct {
 	residual []float64 // zero at the fixed point; mixing makes it small
 	size     float64   // of the residual, relative to the point
 	rough    bool      // it was found in float32, so it cannot end the iteration
+	// shown is the least fraction of the error that size may show, or 1 if the rate of convergence can be trusted.
+	shown float64
 	// norm measures a change of the point on the scale of size.
 	norm func(change []float64) float64
 }
 
 func newStep(n int) *step {
-	return &step{plain: make([]float64, n), fast: make([]float64, n), residual: make([]float64, n)}
+	return &step{shown: 1, plain: make([]float64, n), fast: make([]float64, n), residual: make([]float64, n)}
 }
 
 // A solver drives every fixed-point iteration of this package. It normally takes
@@ -48,7 +50,7 @@ type solver struct {
 	recent         [2]float64 // the sizes of the last two fast steps, latest first
 	backtracks     int
 	plainStepsLeft int       // in the current run
-	needsExact     bool      // rough steps are of no more use
+	expected       float64   // the likely size of the next residual, or 0 once rough steps are over
 	direction      []float64 // the sum of the residuals since the momentum was zero
 }
 
@@ -57,31 +59,31 @@ const (
 	maxStalledSteps = 12
 	// noiseFloor is the size of a residual that cannot be told from zero.
 	noiseFloor = 1e-14
-	// roughFloor is the size of a residual below which float32 is too coarse.
-	roughFloor = 2e-6
 	// momentumRuns is how many runs of plain steps use momentum. At ρ = 0, a fit
 	// that needs more is on its way to a singular matrix.
 	momentumRuns = 7
 )
 
 func newSolver(start []float64, opts Options) *solver {
-	return &solver{point: start, opts: opts, best: math.Inf(1)}
+	return &solver{point: start, opts: opts, best: math.Inf(1), expected: 1}
 }
 
-// allowsRough reports whether the next step may be rough. Without shrinkage none
-// is, since rounding must not decide whether there is a solution.
-func (s *solver) allowsRough() bool {
-	return !s.needsExact && !s.converged && s.iterations+2 < s.opts.MaxIter && !s.opts.Rho.unshrunk()
+// allowsRough reports whether the next step may be a rough one with so much relative noise.
+// Without shrinkage none is, since rounding must not decide whether there is a solution.
+func (s *solver) allowsRough(noise float64) bool {
+	mayBeLast := s.converged || s.expected <= 100*s.opts.Tol || s.iterations+2 >= s.opts.MaxIter
+	if mayBeLast || s.expected <= 10*noise || s.opts.Rho.unshrunk() {
+		s.expected = 0
+	}
+	return s.expected > 0
 }
 
-func (s *solver) leastRough() float64 { return max(roughFloor, 100*s.opts.Tol) }
-
-// judgeRough ends the rough steps when the next step may be the last, or when they stop making progress.
-func (s *solver) judgeRough(at *step) {
-	floor := s.leastRough()
-	s.needsExact = s.needsExact || at.size*s.rate(at)/2 <= floor
-	if at.rough && at.size > floor && s.sinceBest > 1 {
-		s.needsExact, s.mixer = true, mixer{} // Its history may hold little but rounding errors.
+// expect predicts the size of the next residual. Slow progress may be due to noise, so it ends the rough steps.
+func (s *solver) expect(at *step) {
+	if s.expected == 0 || s.iterations >= 2 && at.size > s.recent[0]/2 {
+		s.expected = 0
+	} else {
+		s.expected = at.size * s.rate(at) / 2
 	}
 }
 
@@ -90,7 +92,7 @@ func (s *solver) advance(at *step) error {
 	if math.IsNaN(at.size) || math.IsInf(at.size, 0) {
 		return s.backtrack()
 	}
-	s.judgeRough(at)
+	s.expect(at)
 	inPlainRun := s.plainStepsLeft > 0
 	if inPlainRun && at.size > s.opts.Tol {
 		s.takePlainStep(at)
@@ -98,7 +100,7 @@ func (s *solver) advance(at *step) error {
 	s.sinceBest++
 	if at.size < 0.9*s.best || inPlainRun {
 		if s.best, s.sinceBest = at.size, 0; at.rough {
-			s.best = max(s.best, s.leastRough()) // A smaller one may be chance.
+			s.best = max(s.best, 100*s.opts.Tol) // A smaller one may be chance.
 		}
 		s.fallback = append(s.fallback[:0], at.plain...)
 	}
@@ -148,7 +150,7 @@ func (s *solver) takeFastStep(at *step) {
 	s.recent = [2]float64{at.size, s.recent[0]}
 	if s.converged = at.size <= noiseFloor; !s.converged && s.mixer.depth() >= 2 && at.size*rate <= s.opts.Tol {
 		floats.Sub(s.point, next)
-		s.converged = at.norm(s.point)*rate <= s.opts.Tol
+		s.converged = at.norm(s.point)*rate <= s.opts.Tol && (at.shown == 1 || at.size <= 10*s.opts.Tol*at.shown)
 	}
 	s.converged = s.converged && !at.rough
 	if at.size <= noiseFloor {
@@ -160,7 +162,7 @@ func (s *solver) takeFastStep(at *step) {
 // backtrack leaves a point at which Σ is singular, or from which fast steps lead nowhere.
 func (s *solver) backtrack() error {
 	s.backtracks++
-	s.needsExact = true
+	s.expected = 0
 	switch unshrunk := s.opts.Rho.unshrunk(); {
 	case unshrunk && (!s.extrapolated || s.backtracks > momentumRuns):
 		return errSubspace

@@ -115,11 +115,7 @@ func (s *Sum) addRows(x table, observed, scores []float64) {
 	}
 	var zeroRows atomic.Int64
 	weightSquares := make([]float64, x.Rows/linalg.BlockRows+1)
-	sum := s.syrk.Sum
-	if s.rounds.rough {
-		sum = s.syrk.RoughSum
-	}
-	sum(target, x.Rows, func(worker, lo, hi int, block linalg.Block) {
+	s.rounds.rough.sum(&s.syrk, target, x.Rows, func(worker, lo, hi int, block linalg.Block) {
 		part, fractions := table{Matrix: x.Slice(lo, hi), standardizer: x.standardizer}, wholeRows[:]
 		if observed != nil {
 			fractions = observed[lo:hi]

@@ -241,3 +241,15 @@ func TestManyEqualRows(t *testing.T) {
 		checkMatrix(t, "limit", e.Matrix(), paperLimit(t, x, e.Matrix(), e.Rho), 1e-7)
 	}
 }
+
+// When the two sets are equally large, the residual falls to 1e-7 while the error is still 1e-3.
+func TestSlowErrorIsNotMissed(t *testing.T) {
+	for seed := range uint64(6) {
+		x := studentRows(seed, 150, 60, autoregressive(0))
+		for i := range 112 {
+			x.SetRow(i, x.RawRowView(149-i%2))
+		}
+		want := must(Tyler(x, Options{Tol: 1e-12}))
+		checkMatrix(t, fmt.Sprint("seed ", seed), must(Tyler(x, Options{})).Matrix(), want.Matrix(), 1e-7)
+	}
+}

@@ -19,6 +19,10 @@ func iterateWeights(rows *unitRows, opts Options) (*Estimate, error) {
 	n := rows.count()
 	scatter := newScatter(rows, rows.wide())
 	solver := newSolver(make([]float64, n), opts)
+	rough := &roughness{solver: solver}
+	if dense, ok := scatter.(*denseScatter); ok {
+		dense.rough = rough
+	}
 	rule := opts.Rho
 	w, h, complement := make([]float64, n), make([]float64, n), make([]float64, n)
 	s := newStep(n)
@@ -27,7 +31,6 @@ func iterateWeights(rows *unitRows, opts Options) (*Estimate, error) {
 		for i := range w {
 			w[i] = math.Exp(u[i])
 		}
-		scatter.tryRough(solver.allowsRough() && solver.iterations > 0) // The first sum gives ρ, so it is exact.
 		shrunk := rule.shrinkage(scatter.weigh(w))
 		rule = shrunk.rule
 		if solver.converged {
@@ -36,7 +39,6 @@ func iterateWeights(rows *unitRows, opts Options) (*Estimate, error) {
 
 		alpha, beta, f, z := shrunk.alpha, shrunk.beta, s.plain, s.residual
 		sensitivity := 1.0
-		s.rough = scatter.tryRough(solver.allowsRough())
 		switch {
 		case alpha > 1-1e-10: // Σ is I, so every qᵢ is 1, and the leverages are lost in rounding
 			floats.ScaleTo(f, -1, u)
@@ -58,7 +60,7 @@ func iterateWeights(rows *unitRows, opts Options) (*Estimate, error) {
 		floats.Add(s.plain, u)
 		floats.AddTo(s.fast, u, z)
 		s.norm = func(change []float64) float64 { return sensitivity * math.Sqrt(squaredLength(change)/float64(n)) }
-		s.size = s.norm(z)
+		s.size, s.shown, s.rough = s.norm(z), shrunk.shownError(), rough.used
 		if err := solver.advance(s); err != nil {
 			return nil, err
 		}

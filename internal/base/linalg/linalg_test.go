@@ -140,8 +140,8 @@ func TestLengths(t *testing.T) {
 				}
 			}
 			if rough := new(RoughFactor); active.single != nil {
-				if !rough.Factorize(a) {
-					t.Fatalf("size %d: not factorised in float32", p)
+				if noise := rough.Factorize(a); noise > 1e-6 {
+					t.Fatalf("size %d: noise %g", p, noise)
 				}
 				rough.Lengths(got, fill)
 				checkClose(t, fmt.Sprint("rough ", p), mat.NewVecDense(len(got), got), want, 2e-6)
@@ -154,12 +154,12 @@ func TestLengths(t *testing.T) {
 	})
 }
 
-func TestRoughFactorRefusesWhatFloat32CannotHold(t *testing.T) {
+func TestRoughFactorDoubtsWhatFloat32CannotHold(t *testing.T) {
 	eachTier(t, func(t *testing.T) {
 		for _, elements := range [][]float64{{1, 0.9999, 1}, {1, 2, 1}, {1, 0, 1e-30}, {1e50, 0, 1}} {
 			a := NewMatrix(2, 2)
-			if a.Unpack(elements); active.single != nil && new(RoughFactor).Factorize(a) {
-				t.Errorf("factorised %v", elements)
+			if a.Unpack(elements); active.single != nil && new(RoughFactor).Factorize(a) < 1e-4 {
+				t.Errorf("trusted %v", elements)
 			}
 		}
 	})
