@@ -131,9 +131,10 @@ func (s *solver) takePlainStep(at *step) {
 	floats.Sub(s.point, s.fallback)
 }
 
-// rate is twice the recent rate of convergence, for safety, and 1 until that is known.
+// rate is twice the recent rate of convergence, for safety, and 1 until that is known. It is also 1
+// in a long iteration, where a few good steps say little about the slowest part of the error.
 func (s *solver) rate(at *step) float64 {
-	if s.recent[1] == 0 {
+	if s.recent[1] == 0 || s.iterations >= 9 {
 		return 1
 	}
 	return min(1, max(0.02, 2*at.size/s.recent[0], 2*s.recent[0]/s.recent[1]))

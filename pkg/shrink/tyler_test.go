@@ -242,14 +242,16 @@ func TestManyEqualRows(t *testing.T) {
 	}
 }
 
-// When the two sets are equally large, the residual falls to 1e-7 while the error is still 1e-3.
+// When the sets are equally large, the residual can fall to 1e-7 while the error is still 1e-3.
 func TestSlowErrorIsNotMissed(t *testing.T) {
-	for seed := range uint64(6) {
-		x := studentRows(seed, 150, 60, autoregressive(0))
-		for i := range 112 {
-			x.SetRow(i, x.RawRowView(149-i%2))
+	for _, c := range []struct{ n, p, repeats, sets int }{{150, 60, 112, 2}, {400, 20, 120, 5}} {
+		for seed := range uint64(8) {
+			x := studentRows(seed, c.n, c.p, autoregressive(0.5))
+			for i := range c.repeats {
+				x.SetRow(i, x.RawRowView(c.n-1-i%c.sets))
+			}
+			want := must(Tyler(x, Options{Tol: 1e-11}))
+			checkMatrix(t, fmt.Sprint(c, seed), must(Tyler(x, Options{})).Matrix(), want.Matrix(), 1e-7)
 		}
-		want := must(Tyler(x, Options{Tol: 1e-12}))
-		checkMatrix(t, fmt.Sprint("seed ", seed), must(Tyler(x, Options{})).Matrix(), want.Matrix(), 1e-7)
 	}
 }
