@@ -36,7 +36,7 @@ func command() cli.Command {
 			cli.Switch(&rules.Live, "live", "also print a row, with end empty, as soon as a run reaches --min-rows"),
 		},
 		// The columns are found by name, and none is a feature.
-		Without: []string{"fields", "keep", "label", "na", "header", "no-header"},
+		Without: []string{"fields", "keep", "label", "na", "header", "no-header", "complex"},
 		Run:     func(c *cli.Context) error { return run(c, *rules) },
 	}
 }

@@ -26,6 +26,7 @@ func command() cli.Command {
 	r := &roc{level: 0.9}
 	return cli.Command{
 		Name:    "roc",
+		Without: []string{"complex"},
 		Summary: "judge scores against labels",
 		Description: `Prints the ROC curve, threshold,fpr,tpr: a row is flagged when its score is at least the threshold,
 			so a higher score always means an anomaly. Over trials it prints the mean curve and its envelope,

@@ -23,6 +23,7 @@ func main() { cli.Main(command()) }
 func command() cli.Command {
 	return cli.Command{
 		Name:    "tails",
+		Without: []string{"complex"},
 		Summary: "measure how heavy each feature's tails are",
 		Description: `Prints a row for each feature: the Lilliefors distance from a Gaussian, and its p_value;
 			the degrees of freedom df of a Student-t fit, with their 95% interval; and the excess kurtosis, which is 0
@@ -47,7 +48,7 @@ func run(c *cli.Context) error {
 	defer in.Close()
 	if in.Schema().Complex != matio.NotComplex {
 		return diag.Usagef("tails compares real numbers with a Gaussian, and these are complex; " +
-			"give it their real and imaginary parts as columns of their own, without --complex")
+			"give it their real and imaginary parts as columns of their own")
 	}
 	names := in.Schema().Features()
 	table := c.Files.NewTable(matio.Schema{Columns: slices.Concat(

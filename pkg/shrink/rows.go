@@ -170,13 +170,15 @@ func (r *unitRows) fill(block linalg.Block, lo, hi int, w []float64) {
 		if w != nil {
 			root = math.Sqrt(w[i])
 		}
-		if r.isIdentity() && r.scales[i].power == 1 {
-			block.SetRow(i-lo, root*r.scales[i].factor, r.Row(r.index[i]))
-			continue
+		row, scale := r.Row(r.index[i]), r.scales[i]
+		if !r.isIdentity() || scale.power != 1 {
+			s = slices.Grow(s, r.Cols-len(s))[:r.Cols]
+			r.apply(s, row, 0)
+			if row = s; scale.power != 1 {
+				floats.Scale(scale.power, s)
+			}
 		}
-		s = slices.Grow(s, r.Cols-len(s))[:r.Cols]
-		r.load(s, i)
-		block.SetRow(i-lo, root, s)
+		block.SetRow(i-lo, root*scale.factor, row)
 	}
 }
 

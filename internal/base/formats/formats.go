@@ -70,7 +70,7 @@ var all = []description{
 }
 
 // foreignExtensions promise a kind of file that CSV must not be passed off as.
-var foreignExtensions = []string{".xls", ".xlsm", ".xlsb", ".ods", ".npz", ".mat", ".json", ".png", ".svg", ".pdf"}
+var foreignExtensions = []string{".xls", ".npz", ".mat", ".json", ".png", ".svg", ".pdf"}
 
 func describe(f Format) description {
 	for _, d := range all {
