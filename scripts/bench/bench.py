@@ -1,62 +1,34 @@
 """Times the commands beside their peers, checks that the answers agree, and prints Markdown tables.
 
 Usage: bench.py BIN [PART...], where BIN holds the commands, and a part is one of
-fits, series, text, pipes, kernels, memory and start.
+fits, estimators, series, text, pipes, kernels, tiers, memory and start.
 """
 import os
 import re
 import shlex
 import shutil
-import subprocess
 import sys
 import tempfile
-from functools import partial
 from pathlib import Path
-from typing import Callable, Dict, List, Optional
+from typing import Callable, Dict
 
 try:
     import numpy as np
     import pandas as pd
     import sklearn
-    from scipy.linalg import blas
     from threadpoolctl import threadpool_info
 
     import baseline
     import release
-    from measure import (Work, duration, environment, heading, medians, output, peak_megabytes, pipeline, process,
-                         ratio, require, row, table)
+    from fits import draw, estimators, fits, kernels, tiers
+    from measure import (duration, heading, medians, output, peak_megabytes, pipeline, process, ratio, require, row,
+                         table)
     from pipes import pipes
 except ImportError as missing:
     sys.exit(f"bench: {missing}; on Debian: apt-get install python3-numpy python3-scipy python3-pandas "
              "python3-sklearn libopenblas0-pthread time; elsewhere set PYTHON to a Python that has those")
 
 HERE = Path(__file__).resolve().parent
-# Each fit is its rows, its features, and the number of runs to time.
-FITS = [(200, 182, 15), (500, 2000, 3), (2000, 1000, 5), (100_000, 200, 5), (1_000_000, 20, 5)]
-SLOWER_TIERS = ["avx2", "go"] if os.uname().machine == "x86_64" else ["go"]
-
-
-def draw(n: int, p: int) -> str:
-    name = f"{n}x{p}.arrow"
-    if not os.path.exists(name):
-        output(f"simulate -n {n} -p {p} -o {name}")
-    return name
-
-
-def fits() -> None:
-    heading("`tyler`", "Baseline", "tylerkit", "Ratio", *(f"On `{tier}`" for tier in SLOWER_TIERS), "Distance")
-    for n, p, runs in FITS:
-        output(f"simulate -n {n} -p {p} -o rows.csv")
-        name, rows = draw(n, p), np.ascontiguousarray(pd.read_csv("rows.csv").to_numpy())
-        answers: List[np.ndarray] = []
-        works: List[Work] = [lambda: answers.append(baseline.fit(rows)), process("tyler", "-q", name)]
-        theirs, ours, *slower = medians(works + [process("tyler", "-q", name, kernel=k) for k in SLOWER_TIERS], runs)
-        # The baseline stops short of the fixed point, by up to a few hundred times its last step.
-        matrix = table(f"tyler -q --to csv {name}").to_numpy()
-        distance = np.linalg.norm(matrix - answers[0]) / np.linalg.norm(answers[0])
-        require(bool(distance < 1e-5), f"{n} × {p}, by {distance:.1e}")
-        row(f"{n:,} × {p:,}", duration(theirs), duration(ours), ratio(theirs / ours),
-            *(ratio(theirs / seconds) for seconds in slower), f"{distance:.0e}")
 
 
 def series() -> None:
@@ -90,45 +62,6 @@ def text() -> None:
         theirs, ours = medians([lambda: pd.read_csv(name), process("rho", "--print", name)], 5)
         row(f"reading {os.path.getsize(name) / 1e6:.0f} MB of CSV, {digits} digits", duration(theirs), duration(ours),
             ratio(theirs / ours))
-
-
-def our_figure(benchmark: str, unit: str, kernel: Optional[str]) -> float:
-    words = ["./linalg.test", "-test.run", "^$", "-test.bench", f"^Benchmark{benchmark}$", "-test.benchtime", "0.5s"]
-    report = subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True, env=environment(kernel)).stdout
-    return float(re.findall(rf"([\d.]+) {unit}", report)[0])
-
-
-def our_rate(benchmark: str, kernel: Optional[str]) -> float:
-    return our_figure(benchmark, "GFLOP/s", kernel)
-
-
-def kernels() -> None:
-    heading("GFLOP/s at size 2,000", "OpenBLAS", "tylerkit", "Ratio", *(f"On `{tier}`" for tier in SLOWER_TIERS))
-    subprocess.run(["go", "test", "-c", "-o", os.path.abspath("linalg.test"), "./internal/base/linalg"], check=True,
-                   cwd=HERE.parent.parent)
-    size = 2000
-    x = np.asfortranarray(np.random.default_rng(1).standard_normal((size, size)))
-    factor = np.asfortranarray(np.linalg.cholesky(x @ x.T + size * np.eye(size)))
-    product = np.zeros((size, size), order="F")
-    peers: Dict[str, Work] = {"Syrk": lambda: blas.dsyrk(1.0, x, c=product, lower=1, overwrite_c=1),
-                              "Solve": lambda: blas.dtrsm(1.0, factor, x, lower=1)}
-    for name, peer in peers.items():
-        turns = [(size ** 3 / 1e9 / medians([peer], 5)[0], our_rate(name, None)) for _ in range(5)]
-        theirs, ours = np.median(turns, axis=0)
-        row({"Syrk": "SYRK", "Solve": "triangular solve"}[name], f"{theirs:.0f}", f"{ours:.0f}",
-            ratio(ours / theirs),
-            *(f"{our_rate(name, tier):.3g}" for tier in SLOWER_TIERS))
-    eigensolver()
-
-
-def eigensolver() -> None:
-    heading("Eigenvalues and vectors", "`numpy.linalg.eigh`", "tylerkit", "Speed-up")
-    for size in (100, 500, 1000):
-        x = np.random.default_rng(1).standard_normal((2 * size, size))
-        peer = partial(np.linalg.eigh, x.T @ x)
-        turns = [(medians([peer], 5)[0], our_figure(f"Eigen$/^{size}", "ns/op", None) / 1e9) for _ in range(3)]
-        theirs, ours = np.median(turns, axis=0)
-        row(f"size {size:,}", duration(theirs), duration(ours), ratio(theirs / ours))
 
 
 def memory() -> None:
@@ -178,8 +111,8 @@ def describe_machine() -> None:
 
 
 def main() -> None:
-    parts: Dict[str, Callable[[], None]] = {part.__name__: part for part in (fits, series, text, pipes, kernels,
-                                                                             memory, start)}
+    parts: Dict[str, Callable[[], None]] = {
+        part.__name__: part for part in (fits, estimators, series, text, pipes, kernels, tiers, memory, start)}
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(parts):
         sys.exit(__doc__)
     os.environ["PATH"] = os.path.abspath(sys.argv[1]) + os.pathsep + os.environ["PATH"]

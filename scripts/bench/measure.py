@@ -1,19 +1,14 @@
 """Runs, times and tabulates commands."""
 import io
-import os
 import statistics
 import subprocess
 import sys
 import time
-from typing import Callable, List, Optional, Sequence
+from typing import Callable, List, Sequence
 
 import pandas as pd
 
 Work = Callable[[], object]
-
-
-def environment(kernel: Optional[str]) -> dict:
-    return {**os.environ, "TYLERKIT_KERNEL": kernel} if kernel else dict(os.environ)
 
 
 def output(line: str) -> str:
@@ -24,10 +19,9 @@ def table(line: str) -> pd.DataFrame:
     return pd.read_csv(io.StringIO(output(line)))
 
 
-def process(*words: str, kernel: Optional[str] = None) -> Work:
+def process(*words: str) -> Work:
     """Returns work that runs a whole process and discards its output."""
-    env = environment(kernel)
-    return lambda: subprocess.run(words, check=True, stdout=subprocess.DEVNULL, env=env)
+    return lambda: subprocess.run(words, check=True, stdout=subprocess.DEVNULL)
 
 
 def pipeline(line: str) -> Work:
