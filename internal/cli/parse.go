@@ -14,7 +14,7 @@ import (
 )
 
 // version is that of the release. Packages take theirs from --version.
-const version = "1.0.0"
+const version = "1.1.0"
 
 // parse sets the flags and operands. It returns a document, such as the help,
 // when that is all that was asked for.
