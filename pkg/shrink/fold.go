@@ -231,7 +231,8 @@ func (f *fold) endOfTies(j int) int {
 // pool averages v, which starts at position first, over each run of equal eigenvalues.
 // Within such a run the eigenvectors are arbitrary, and only the mean has a meaning.
 func (f *fold) pool(v []float64, first int) {
-	for lo, hi := first, 0; lo < len(f.values); lo = hi {
+	var hi int
+	for lo := first; lo < len(f.values); lo = hi {
 		if hi = f.endOfTies(lo); hi > lo+1 {
 			run := v[lo-first : hi-first]
 			mean := order.Mean(run)
