@@ -48,8 +48,8 @@ func command() cli.Command {
 		Inputs:  cli.ManyInputs,
 		Picture: true,
 		Flags: []cli.Flag{
-			cli.Choice(&o.Kind, "kind KIND", "roc, pr, alarms, mse, heatmap, timeline, qq, hist, scatter or interval",
-				"roc", "pr", "alarms", "mse", "heatmap", "timeline", "qq", "hist", "scatter", "interval"),
+			cli.Choice(&o.Kind, "kind KIND", "roc, pr, alarms, mse, heatmap, timeline, qq, hist, scatter, interval or vector",
+				"roc", "pr", "alarms", "mse", "heatmap", "timeline", "qq", "hist", "scatter", "interval", "vector"),
 			cli.String(&o.Title, "title TEXT", "the title"),
 			cli.List(&d.names, "name TEXT", "what to call a file in the legend; give one for each"),
 			cli.Switch(&o.Panels, "panels", "a panel for each group or file, instead of an overlay"),

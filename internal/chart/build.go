@@ -25,6 +25,7 @@ const (
 	Histogram Kind = "hist"
 	Scatter   Kind = "scatter"
 	Interval  Kind = "interval"
+	Vector    Kind = "vector"
 )
 
 // OfResults reports whether the kind may draw a command's results, such as a
@@ -84,9 +85,12 @@ func Build(tables []*Table, options Options) (*Figure, error) {
 				tables[0].name, b.Kind, t.name, kind)
 		}
 	}
+	if options.Kind == "" && !slices.ContainsFunc(tables, func(t *Table) bool { return !t.holdsVector() }) {
+		b.Kind = Vector
+	}
 	build := map[Kind]func() error{
 		ROC: b.roc, PR: b.precisionRecall, Alarms: b.alarmSummary, MSE: b.mse, Interval: b.interval, Heatmap: b.heatmap,
-		Timeline: b.timeline, QQ: b.qq, Histogram: b.histogram, Scatter: b.scatter,
+		Timeline: b.timeline, QQ: b.qq, Histogram: b.histogram, Scatter: b.scatter, Vector: b.vector,
 	}[b.Kind]
 	if err := build(); err != nil {
 		return nil, err

@@ -169,7 +169,7 @@ func TestAMissingGlyphIsNoted(t *testing.T) {
 }
 
 func TestPanelsNeedRoom(t *testing.T) {
-	if err := build(t, Options{}, "a,b,c;1,2,3").WritePicture(io.Discard, SVG, Size{400, 300}); err == nil || !strings.Contains(err.Error(), "larger --size") {
+	if err := build(t, Options{Kind: Timeline}, "a,b,c;1,2,3").WritePicture(io.Discard, SVG, Size{400, 300}); err == nil || !strings.Contains(err.Error(), "larger --size") {
 		t.Errorf("got %v", err)
 	}
 	most := build(t, Options{Panels: true}, generate("_trial,time,label,a", maxPanels, func(i int) string { return fmt.Sprint(i, ",1,1,1") }))

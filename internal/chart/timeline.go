@@ -19,6 +19,14 @@ func (t *Table) timeColumn() *column {
 	return t.find("time", "timestamp", "datetime", "date")
 }
 
+// clock returns the column that places rows on a time axis: the time, or else the end of a rolling fit.
+func (t *Table) clock() *column {
+	if window := t.find("window"); t.timeColumn() == nil && window != nil && window.Name == "_window" {
+		return window
+	}
+	return t.timeColumn()
+}
+
 // timeline draws the score, or else the features, over time. A few features get
 // a panel each, as their units may differ; many share one.
 func (b *builder) timeline() error {
@@ -118,11 +126,11 @@ func timeAxis(parts []part) ([][]float64, axis) {
 		}
 		return true
 	}
-	timeColumn := parts[0].timeColumn()
-	if placeBy(func(p part) []float64 { return p.timeColumn().at(p.rows) }) {
+	timeColumn := parts[0].clock()
+	if placeBy(func(p part) []float64 { return p.clock().at(p.rows) }) {
 		return times, axis{label: timeColumn.bareName()}
 	}
-	if placeBy(func(p part) []float64 { return p.timeColumn().seconds(p.rows) }) {
+	if placeBy(func(p part) []float64 { return p.clock().seconds(p.rows) }) {
 		return times, axis{label: timeColumn.bareName(), dates: true}
 	}
 
