@@ -93,6 +93,8 @@ func TestTableAndTransposeLeaveSideFilesAlone(t *testing.T) {
 		`score x.npz`:                               "; name one with --table\n",
 		`score --model x.npz x.csv`:                 "file of its own, since --table applies to the input only\n",
 		`score --table x --model x.npz x.npz`:       "file of its own, since --table applies to the input only\n",
+		`score --steering labels.npz x.csv`:         "file of its own, since --table applies to the input only\n",
+		`tyler --weights labels.npz x.csv`:          "file of its own, since --table applies to the input only\n",
 		`roc --labels two.npz scores.csv`:           "; name the labels with --label\n",
 		`roc --labels two.npz --label w scores.csv`: "no such array",
 	} {

@@ -104,7 +104,7 @@ func TestHelpFitsAScreen(t *testing.T) {
 	s := newShell(t)
 	for _, name := range commandNames() {
 		help := s.run(name + ` --help`)
-		if lines, examples := strings.Count(help, "\n"), strings.Count(help, "\n  # "); lines > 48 || examples != 2 {
+		if lines, examples := strings.Count(help, "\n"), strings.Count(help, "\n  # "); lines > 45 || examples != 2 {
 			t.Errorf("%s: %d lines and %d examples", name, lines, examples)
 		}
 	}

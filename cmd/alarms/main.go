@@ -27,7 +27,7 @@ func command() cli.Command {
 			},
 			{
 				Purpose: "follow a growing log, and hear of each incident as it starts",
-				Line:    "tail -n +1 -f live.csv | score --model plant.model --alpha 0.01 | alarms --live",
+				Line:    "tail -n +1 -f log.csv | score --model plant.model --alpha 0.01 | alarms --live",
 			},
 		},
 		Flags: []cli.Flag{

@@ -24,6 +24,9 @@ func command() cli.Command {
 		},
 		Flags: slices.Concat([]cli.Flag{flags.MethodFlag(), flags.TruthFlag()},
 			results.Flags(), flags.Standardization(), []cli.Flag{flags.MemoryFlag()}),
+		Instead: map[string]string{
+			"returns": "use tyler --returns or, for a classical estimate in the returns' units, --norm cov",
+		},
 		Run: func(c *cli.Context) error {
 			if err := results.Check(c); err != nil {
 				return err

@@ -33,6 +33,9 @@ func command() cli.Command {
 			cli.Choice(&s.Trend, "method KIND", "mean, median, diff or logdiff", "mean", "median", "diff", "logdiff"),
 			cli.Switch(&s.Causal, "causal", "use the 2m rows before, so that each row is answered at once"),
 		},
+		Instead: map[string]string{
+			"returns": "--method logdiff turns prices into returns",
+		},
 		Run: func(c *cli.Context) error { return run(c, s) },
 	}
 }

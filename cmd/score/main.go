@@ -42,10 +42,15 @@ func command() cli.Command {
 			cli.String(&t.steering, "steering FILE", "score by the normalised matched filter for its rows"),
 			cli.Switch(&scorer.Append, "append", "keep the features"),
 		}, trainingFlags...),
+		Instead: map[string]string{
+			"returns":   "for asset returns, give --estimator nonlinear --scale rms",
+			"threshold": "--alpha RATE sets the threshold, from the share of normal rows that may raise an alarm",
+		},
 		Run: func(c *cli.Context) error {
 			for _, flag := range trainingFlags {
-				if err := c.Exclusive("model", flag.Name); err != nil {
-					return err
+				if c.Given("model") && c.Given(flag.Name) {
+					return diag.Usagef("--model does not go with --%s, which is for training; "+
+						"a model remembers how it was trained, so drop --%[1]s", flag.Name)
 				}
 			}
 			if err := checkSteering(c); err != nil {

@@ -35,6 +35,9 @@ func command() cli.Command {
 			cli.Switch(&t.results.NoMatrix, "no-matrix", "only save: wide data then need no p x p matrix"),
 			t.flags.MemoryFlag(),
 		}, t.shards.Flags()),
+		Instead: map[string]string{
+			"series": "for a log in time order, use score --series",
+		},
 		Run: t.run,
 	}
 }

@@ -28,10 +28,12 @@ type Command struct {
 	Examples    []Example
 	Flags       []Flag
 	Without     []string // the shared flags for reading that mean nothing to it
-	Inputs      Inputs
-	Picture     bool // the output is not a table, so there is no --to
-	InPlace     bool // the output has the input's rows, so -o may replace that
-	Run         func(*Context) error
+	// Instead says what to do for flags that users expect, and that the command lacks.
+	Instead map[string]string
+	Inputs  Inputs
+	Picture bool // the output is not a table, so there is no --to
+	InPlace bool // the output has the input's rows, so -o may replace that
+	Run     func(*Context) error
 }
 
 // An Example is a shell line and what it is for.

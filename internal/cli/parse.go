@@ -143,6 +143,12 @@ func (c *Context) reorder(flags []Flag, args []string) commandLine {
 }
 
 func (c *Context) suggest(flags []Flag, typed string) string {
+	if advice, expected := c.command.Instead[typed]; expected {
+		return advice
+	}
+	if slices.Contains([]string{"sheet", "variable", "array"}, typed) && findFlag(flags, "table") != nil {
+		return "did you mean --table?"
+	}
 	var known []urfave.Flag
 	// The rule for ρ is --method in rho, and --rho in the commands after it.
 	twin := map[string]string{"method": "rho", "rho": "method"}[typed]
@@ -157,6 +163,11 @@ func (c *Context) suggest(flags []Flag, typed string) string {
 	if len(known) > 0 {
 		return "did you mean " + cmp.Or(urfave.SuggestFlag(known, typed, true), "--"+known[0].Names()[0]) + "?"
 	}
+	for _, f := range c.command.Flags {
+		if slices.Contains(f.Choices, typed) {
+			return "did you mean " + dashed(f.Name) + " " + typed + "?"
+		}
+	}
 	return "see " + c.name + " --help"
 }
 
@@ -164,6 +175,8 @@ func (c *Context) setOperands(operands []string) error {
 	switch inputs := c.command.Inputs; {
 	case inputs == NoInput && len(operands) > 0:
 		return diag.Usagef("%q is not a flag, and %s reads no file; see %s --help", operands[0], c.name, c.name)
+	case inputs == OneInput && len(operands) > 1 && filepath.Ext(operands[0]) == ".model" && findFlag(c.command.Flags, "model") != nil:
+		return diag.Usagef("%s reads one input, and a model needs its flag; give --model %s", c.name, operands[0])
 	case inputs == OneInput && len(operands) > 1:
 		return diag.Usagef("%d inputs given (%q, %q), but %s reads one; join them first, or run it once for each", len(operands), operands[0], operands[1], c.name)
 	case len(slices.DeleteFunc(slices.Clone(operands), func(name string) bool { return name != "-" })) > 1:

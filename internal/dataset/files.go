@@ -8,6 +8,8 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"sync/atomic"
 
 	"golang.org/x/term"
@@ -86,13 +88,27 @@ func (f *Files) OpenFile(name string) (*os.File, error) {
 	}
 	if info, err := file.Stat(); err == nil && info.IsDir() {
 		// Spark and pandas write a table as a folder of parts, and one of them would be only some of the rows.
-		if format, _ := formats.ByExtension(filepath.Ext(filepath.Clean(name))); format == formats.Parquet {
+		if isParquetFolder(name) {
 			return nil, fmt.Errorf("cannot read %s: it is a folder of Parquet files; "+
-				`join them in Python: pandas.read_parquet(FOLDER).to_parquet("data.parquet")`, name)
+				`join them in Python: pandas.read_parquet(FOLDER).to_parquet("data.parquet"), or name one that is a whole table`, name)
 		}
 		return nil, fmt.Errorf("cannot read %s: it is a folder; name a file in it", name)
 	}
 	return file, nil
+}
+
+// isParquetFolder reports whether a folder is named as Parquet, or holds such a file, perhaps in
+// partitions such as year=2024.
+func isParquetFolder(name string) bool {
+	isParquet := func(name string) bool {
+		format, _ := formats.ByExtension(filepath.Ext(filepath.Clean(name)))
+		return format == formats.Parquet
+	}
+	entries, _ := os.ReadDir(name) // A folder that cannot be listed gets the general message.
+	return isParquet(name) || slices.ContainsFunc(entries, func(entry os.DirEntry) bool {
+		return isParquet(entry.Name()) ||
+			entry.IsDir() && strings.Contains(entry.Name(), "=") && isParquetFolder(filepath.Join(name, entry.Name()))
+	})
 }
 
 // Load reads a stored file, such as a model. For an empty name it returns the zero value.

@@ -61,6 +61,9 @@ func (f *Files) OpenFeatures() (*Input, error) {
 }
 
 func noFeatures(schema matio.Schema) error {
+	if len(schema.Columns) == 0 {
+		return errors.New("the input has no columns; check the step that wrote it")
+	}
 	var names []string
 	for _, column := range schema.Columns {
 		names = append(names, column.Name)
@@ -105,6 +108,8 @@ func (f *Files) OpenKeeping(name string, keep func(matio.Schema) []string) (*Inp
 	return f.newInput(name, file, io.MultiReader(bytes.NewReader(head), metered), options)
 }
 
+const saveApart = "save the one that you mean in a file of its own, since --table applies to the input only"
+
 // newInput reads the table in file, through r.
 func (f *Files) newInput(name string, file *os.File, r io.Reader, options matio.Options) (in *Input, err error) {
 	in = &Input{files: f, file: file, name: name, options: options}
@@ -123,7 +128,7 @@ func (f *Files) newInput(name string, file *os.File, r io.Reader, options matio.
 		// --table is for the command's inputs, and is no remedy for any other file.
 		if errors.Is(err, diag.SeveralTables) && (f.Options.Table != "" || !slices.Contains(f.Inputs, name)) {
 			err = &diag.Error{Kind: diag.SeveralTables, Cause: fmt.Errorf("%s: %w", name, diag.WithoutRemedy(err)),
-				Remedy: "save the one that you mean in a file of its own, since --table applies to the input only"}
+				Remedy: saveApart}
 		}
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/tylerkit/tylerkit/internal/base/diag"
 	"github.com/tylerkit/tylerkit/internal/base/embedding"
 	"github.com/tylerkit/tylerkit/internal/base/linalg"
 	"github.com/tylerkit/tylerkit/internal/base/words"
@@ -207,6 +208,12 @@ func (f *Files) ReadRowsFor(file string, schema matio.Schema) (*mat.Dense, error
 	}
 	defer in.Close()
 	in.silent = true
+	for _, warning := range in.Warnings() {
+		// The guess prefers a matrix, so it would take the snapshots that were saved beside a steering vector.
+		if note := (diag.Note{}); errors.As(warning, &note) && note.Kind == diag.SeveralTables {
+			return nil, fmt.Errorf("%s: the file has several arrays; %s", file, saveApart)
+		}
+	}
 	own, complexRows := in.Schema(), schema.Complex != matio.NotComplex
 	hasParts := own.Complex != matio.NotComplex || complexRows && f.holdsPairs(own, schema)
 	if hasParts && !complexRows {
@@ -235,6 +242,8 @@ func (f *Files) ReadRowsFor(file string, schema matio.Schema) (*mat.Dense, error
 		remedy := "give a value for each"
 		if complexRows && !hasParts {
 			remedy += ", and write both parts of an imaginary one, as in 0+1j; pairs of columns need --complex"
+		} else if schema.NoHeader && !f.Options.Transpose {
+			remedy += ", or add --transpose if the input's features are rows"
 		}
 		return nil, fmt.Errorf("%s has %s in a vector, and the input %s; %s",
 			file, words.Count(found/parts, "number"), words.Count(len(features)/parts, "feature"), remedy)

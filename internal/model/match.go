@@ -38,7 +38,7 @@ func matchByPosition(schema matio.Schema, models []*Model) error {
 		if models[0].Complex {
 			wanted, own = wanted[:len(wanted)/2], own[:len(own)/2]
 		}
-		return fmt.Errorf("the model has %s and the input %d, and without names they are matched by position; choose the columns with --fields (tail -f needs -n +1 to send a header)", words.Count(len(wanted), "feature"), len(own))
+		return fmt.Errorf("the model has %s and the input %d, and without names they are matched by position; choose the columns with --fields, or add --transpose if the features are rows (tail -f needs -n +1 to send a header)", words.Count(len(wanted), "feature"), len(own))
 	}
 	if !schema.NoHeader {
 		for _, model := range models {

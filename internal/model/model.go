@@ -75,8 +75,14 @@ func (m *Model) CheckAlpha(alpha float64) error {
 	if 1/needed <= alpha { // The division above rounded up.
 		needed--
 	}
-	return fmt.Errorf("--alpha %g needs at least %.0f training rows, and there are %.0f; train on more, or give an alpha of 1/%.0f (%.3g) or more",
-		alpha, needed, rows, rows+1, 1/(rows+1))
+	return fmt.Errorf("--alpha %g needs at least %.0f training rows, and there are %.0f; train on more, or give --alpha %g or more",
+		alpha, needed, rows, leastAlpha(rows))
+}
+
+// leastAlpha is 1/(rows+1) rounded up to three digits, so that it is accepted when typed as printed.
+func leastAlpha(rows float64) float64 {
+	scale := math.Pow10(2 + int(math.Ceil(math.Log10(rows+1))))
+	return math.Ceil(scale/(rows+1)) / scale
 }
 
 // A verdict is what a model makes of some rows.

@@ -57,6 +57,9 @@ func NewTraining(x *mat.Dense, anomalous []bool, span int) (*Training, error) {
 		return nil, fmt.Errorf("--series needs %d usable rows, in stretches, and %d of the %d are left "+
 			"without the anomalies and the %d rows on each side; train on more rows, or give a smaller --smooth",
 			MinRows, len(t.Usable), n, marginSpans*span)
+	case !enough && p >= MinRows:
+		return nil, fmt.Errorf("--series needs %d rows to train on, and got %d rows of %d features; "+
+			"give more rows, or add --transpose if each sensor is a row", MinRows, n, p)
 	case !enough:
 		return nil, fmt.Errorf("--series needs %d rows to train on, and got %d; give more rows, or drop --series",
 			MinRows, n)

@@ -24,8 +24,11 @@ func (l *layout) resolve(flag string, selectors []string, eligible func(field in
 		for _, item := range items {
 			found := l.match(item, eligible)
 			if len(found) == 0 {
-				return nil, fmt.Errorf("%s: no column matches %q; the %d columns are %s",
-					flag, item, len(l.names), words.List(l.names))
+				columns := fmt.Sprintf("the %d columns are", len(l.names))
+				if len(l.names) == 1 {
+					columns = "the only column is"
+				}
+				return nil, fmt.Errorf("%s: no column matches %q; %s %s", flag, item, columns, words.List(l.names))
 			}
 			for _, i := range found {
 				if !seen[i] {

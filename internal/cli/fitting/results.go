@@ -2,7 +2,9 @@ package fitting
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"slices"
 
@@ -151,7 +153,9 @@ func (r *Results) readTarget(c *cli.Context, schema matio.Schema) error {
 		return nil
 	}
 	rows, err := c.Files.ReadRowsFor(r.weights, schema)
-	if err != nil {
+	if errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%w, or give --weights ones for the portfolio of least variance", err)
+	} else if err != nil {
 		return err
 	}
 	if n, _ := rows.Dims(); n != 1 {

@@ -180,7 +180,9 @@ func Choose(arrays []*Array, name string) (chosen int, notes []diag.Note, err er
 		}
 	}
 	if others = slices.DeleteFunc(others, (*Array).isSetting); len(others) > 0 {
-		notes = append(notes, diag.Notef("%s is read, and not %s; choose with --table", best, list(others)))
+		note := diag.Notef("%s is read, and not %s; choose with --table", best, list(others))
+		note.Kind = diag.SeveralTables
+		notes = append(notes, note)
 	}
 	return slices.Index(arrays, best), notes, best.Check()
 }

@@ -33,6 +33,13 @@ func Recognize(in *input.Input, skip int) (isJSON bool) {
 		for char, ok = next(); char == ' ' || char == '\t'; {
 			char, ok = next()
 		}
+		if opening == '[' && char == ']' { // With anything after it, [] is the name of a column.
+			for char, ok = next(); isSpace(char); {
+				char, ok = next()
+			}
+			isJSON = !ok
+			return
+		}
 		isJSON = !ok || isSpace(char) || char == '"' ||
 			opening == '{' && char == '}' || opening == '[' && (char == '{' || char == '[')
 	})

@@ -48,6 +48,8 @@ func TestReading(t *testing.T) {
 		{Name: "cut line", Text: "{\"a\":1}\n{\"a\":2\n{\"a\":3}\n", Err: "line 2…a comma or }"},
 		{Name: "row of an array", Text: `[{"a":1},{"a":x}]`, Err: "row 2…not a JSON value"},
 		{Name: "no rows", Text: "[\n]", Err: "no rows"},
+		{Name: "empty array", Text: "[]", Err: "the JSON has no rows"},
+		{Name: "empty array on a line", Text: "[]\r\n\n", Err: "the JSON has no rows"},
 		{Name: "no keys", Text: "{}", Err: "no columns"},
 		{Name: "separator", Text: `{"a":1}`, Options: matio.Options{Delimiter: ';'}, Err: "-d…JSON"},
 		{Name: "CSV with brackets", Text: "[time],[a]\n1,2\n", Names: "[time] [a]", Rows: "1 2"},
