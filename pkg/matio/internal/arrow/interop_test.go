@@ -65,15 +65,18 @@ func TestJSReadsCarried(t *testing.T) {
 			rawArray[int64](arrow.FixedWidthTypes.Timestamp_ms, 2, 0, 1709164800001), rawArray[int64](arrowI64, 2, -1, 1<<53+1))
 	}
 	twice := func(values ...string) []string { return slices.Repeat(values, 2) }
-	want := fmt.Sprint([]jsColumn{
-		{"site", "Dictionary<Int16, Utf8>", []string{"n", "s", "n", "w"}},
+	columns := []jsColumn{
+		{"site", "", []string{"n", "s", "n", "w"}},
 		{"note", "Utf8", twice(`é,"`, "null")},
 		{"view", "Utf8View", twice("v", "more than twelve bytes")},
 		{"ok", "Bool", twice("true", "null")},
 		{"time", "Timestamp<MILLISECOND, UTC>", twice("0", "1709164800001")},
 		{"id", "Int64", twice("-1", "9007199254740993")},
-	})
-	for _, format := range []matio.Format{matio.ArrowStream, matio.ArrowFile} {
+	}
+	// A file has one dictionary for all its batches, so its indices leave room for the values still to come.
+	for format, index := range map[matio.Format]string{matio.ArrowStream: "Int16", matio.ArrowFile: "Int32"} {
+		columns[0].Type = "Dictionary<" + index + ", Utf8>"
+		want := fmt.Sprint(columns)
 		r, err := matio.NewReader(pipe(libraryStream(t, nil, record("s"), record("w"))), matio.Options{})
 		must(t, err)
 		var out bytes.Buffer
