@@ -7,7 +7,7 @@ import "github.com/tylerkit/tylerkit/internal/base/linalg"
 type roughness struct {
 	solver *solver
 	factor linalg.RoughFactor
-	noise  float64 // of the latest factor
+	noise  float64 // the relative error of a solve with the latest factor
 	used   bool    // the current step is rough
 }
 
@@ -29,6 +29,16 @@ func (r *roughness) factorize(sigma linalg.Matrix) bool {
 	good := r.allowed(sigma.Cols)
 	r.used = r.used || good
 	return good
+}
+
+// spoiled reports whether a rough step has made a Σ whose smallest eigenvalues are lost in
+// its rounding, so that it may not even be positive definite. That ends the rough steps.
+func (r *roughness) spoiled(sigma linalg.Matrix) bool {
+	if !r.used || r.factor.Factorize(sigma) < 1/float64(sigma.Cols) {
+		return false
+	}
+	r.solver.expected = 0
+	return true
 }
 
 // sum is syrk.Sum, in the precision of the current step.

@@ -77,3 +77,15 @@ func TestTallDataTakeFewPasses(t *testing.T) {
 		t.Errorf("%d passes", e.Iterations)
 	}
 }
+
+// One step takes Σ from a matrix that float32 can hold to one that it cannot tell from a singular one.
+func TestRoughStepThatSpoilsSigmaIsRepeated(t *testing.T) {
+	for seed := range uint64(3) {
+		x := studentRows(seed, 700, 40, offset(1e4))
+		e, err := Tyler(x, Options{Rho: FixedRho(1e-5)})
+		if err != nil {
+			t.Fatalf("seed %d: %v", seed, err)
+		}
+		checkMatrix(t, fmt.Sprint("seed ", seed), e.Matrix(), paperLimit(t, x, e.Matrix(), e.Rho), 1e-7)
+	}
+}

@@ -130,6 +130,9 @@ func (r *Rounds) advance(sum *Sum) (*Estimate, error) {
 	}
 	shrunk := sum.shrinkage(r.rule, m)
 	sum.matrix.ScaleAndShift(shrunk.beta, shrunk.alpha)
+	if r.rough.spoiled(sum.matrix) {
+		return nil, nil // The round is repeated in float64.
+	}
 
 	if r.step == nil {
 		r.step = newStep(len(r.solver.point))
