@@ -45,8 +45,8 @@ func (r Rule) identityWeight(m moments) float64 {
 	if r.kind == calibratedRule {
 		m := m.native()
 		t := m.p
-		// Each row's product with itself adds p²wᵢ² to tr W², whatever Σ is.
-		if squares := m.concentration(); squares < 1 {
+		// Each row's product with itself adds p²wᵢ² to tr W², whatever Σ is. A single row leaves nothing else.
+		if squares := m.concentration(); m.n > 1 && squares < 1 {
 			t = max(m.p, (m.traceSquare()-m.p*m.p*squares)/(1-squares))
 		}
 		return m.coefficient(t)

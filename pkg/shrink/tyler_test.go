@@ -255,3 +255,15 @@ func TestSlowErrorIsNotMissed(t *testing.T) {
 		}
 	}
 }
+
+func TestCalibratedRhoOfOneRowAmongZeros(t *testing.T) {
+	for k := range 20 {
+		x := mat.NewDense(81, 2, nil)
+		x.SetRow(7, []float64{1, float64(k)})
+		e, err := Tyler(x, Options{Rho: CalibratedRho()})
+		if err != nil {
+			t.Fatalf("row (1, %d): %v", k, err)
+		}
+		checkValues(t, "rho", []float64{e.Rho}, []float64{1}, 0)
+	}
+}
