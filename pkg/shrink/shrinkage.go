@@ -57,15 +57,20 @@ func (r Rule) identityWeight(m moments) float64 {
 	return rho / c
 }
 
-// shownError returns a value for step.shown. When many rows crowd into a few directions, as
-// a stuck sensor's do, most eigenvalues of Σ sink to α, and α falls far below ρ. Only the
-// shrinkage then weighs those directions against each other, with a pull as weak as α/‖Σ‖, and
-// faster changes can hide that one. A leverage β above a half means that no rows crowd.
+// shownError returns the least fraction of the error that the residual may show, or 1 if no rows crowd.
+//
+// When many rows crowd into a few directions, as a stuck sensor's do, α falls far below ρ. The rows
+// then say nothing about the sizes of those directions beside each other. Only the shrinkage does,
+// and a step removes as little as α/λ of that error, where λ is the second largest eigenvalue of Σ.
+// Equal rows share one leverage of at most 1, so if each row has more than a half, none are equal.
 func (s shrinkage) shownError() float64 {
 	if s.alpha >= s.rho()/2 || s.beta > 0.5 {
 		return 1
 	}
-	return s.alpha / math.Sqrt(s.moments.traceSquare())
+	p, square := s.moments.p, s.moments.traceSquare()
+	// The eigenvalues sum to p, and the largest lies between tr W²/p and √tr W², which bounds the second.
+	second := min(math.Sqrt(square), max(0, p-square/p))
+	return s.alpha / (s.alpha + second)
 }
 
 func (s shrinkage) meanWeight() float64 { return s.moments.sum / s.moments.n }

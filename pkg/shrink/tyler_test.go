@@ -256,6 +256,18 @@ func TestSlowErrorIsNotMissed(t *testing.T) {
 	}
 }
 
+// Rows that are far from zero crowd into a single direction, which hides no error.
+func TestUncentredRowsTakeFewSteps(t *testing.T) {
+	for _, n := range []int{60, 400} {
+		x := studentRows(1, n, 20, offset(1e4))
+		e := must(Tyler(x, Options{}))
+		checkMatrix(t, fmt.Sprint(n, " rows"), e.Matrix(), paperLimit(t, x, e.Matrix(), e.Rho), 1e-7)
+		if e.Iterations > 15 {
+			t.Errorf("%d rows: %d iterations", n, e.Iterations)
+		}
+	}
+}
+
 func TestCalibratedRhoOfOneRowAmongZeros(t *testing.T) {
 	for k := range 20 {
 		x := mat.NewDense(81, 2, nil)
