@@ -169,11 +169,13 @@ func (r *Rounds) advance(sum *Sum) (*Estimate, error) {
 // rounds the mixer has seen how these rows behave, which is better than a model of them.
 func (r *Rounds) findFastStep(plain linalg.Matrix, alpha float64) {
 	p, fast := float64(r.p), r.step.fast
+	c := min(1, 2*(1-alpha)/p)
 	if r.Round() >= 3 {
 		copy(fast, r.step.plain)
+		// A plain step keeps about c of the error. The stopping rule has room for a factor of three.
+		r.step.leastRate = c / 3
 		return
 	}
-	c := min(1, 2*(1-alpha)/p)
 	if plain.Mirror(); !r.atIdentity() {
 		r.factor.SolveAll(plain)
 	}

@@ -16,6 +16,8 @@ type step struct {
 	rough    bool      // it was found in float32, so it cannot end the iteration
 	// shown is the least fraction of the error that size may show, or 1 if the rate of convergence can be trusted.
 	shown float64
+	// leastRate is a floor for the rate of convergence, for a step that may gain less than those before it.
+	leastRate float64
 	// norm measures a change of the point on the scale of size.
 	norm func(change []float64) float64
 }
@@ -68,8 +70,9 @@ func newSolver(start []float64, opts Options) *solver {
 	return &solver{point: start, opts: opts, best: math.Inf(1), expected: 1}
 }
 
-// allowsRough reports whether the next step may be a rough one with so much relative noise.
-// Without shrinkage none is, since rounding must not decide whether there is a solution.
+// allowsRough reports whether the next step may be a rough one, given its relative error from rounding.
+// Once it has said no, it always does. Without shrinkage no step is rough, since rounding must
+// not decide whether there is a solution.
 func (s *solver) allowsRough(noise float64) bool {
 	mayBeLast := s.converged || s.expected <= 100*s.opts.Tol || s.iterations+2 >= s.opts.MaxIter
 	if mayBeLast || s.expected <= 10*noise || s.opts.Rho.unshrunk() {
@@ -100,7 +103,7 @@ func (s *solver) advance(at *step) error {
 	s.sinceBest++
 	if at.size < 0.9*s.best || inPlainRun {
 		if s.best, s.sinceBest = at.size, 0; at.rough {
-			s.best = max(s.best, 100*s.opts.Tol) // A smaller one may be chance.
+			s.best = max(s.best, 100*s.opts.Tol) // In float32, a smaller residual may be an accident of rounding.
 		}
 		s.fallback = append(s.fallback[:0], at.plain...)
 	}
@@ -137,7 +140,7 @@ func (s *solver) rate(at *step) float64 {
 	if s.recent[1] == 0 || s.iterations >= 9 {
 		return 1
 	}
-	return min(1, max(0.02, 2*at.size/s.recent[0], 2*s.recent[0]/s.recent[1]))
+	return min(1, max(0.02, at.leastRate, 2*at.size/s.recent[0], 2*s.recent[0]/s.recent[1]))
 }
 
 func (s *solver) takeFastStep(at *step) {
@@ -151,13 +154,33 @@ func (s *solver) takeFastStep(at *step) {
 	s.recent = [2]float64{at.size, s.recent[0]}
 	if s.converged = at.size <= noiseFloor; !s.converged && s.mixer.depth() >= 2 && at.size*rate <= s.opts.Tol {
 		floats.Sub(s.point, next)
-		s.converged = at.norm(s.point)*rate <= s.opts.Tol && (at.shown == 1 || at.size <= 10*s.opts.Tol*at.shown)
+		s.converged = at.norm(s.point)*rate <= s.opts.Tol && !s.mayHideError(at)
 	}
 	s.converged = s.converged && !at.rough
 	if at.size <= noiseFloor {
 		next = at.plain
 	}
 	copy(s.point, next)
+}
+
+// mayHideError reports whether a part of the error that shrinks slowly, and so adds little to the
+// residual, could still be large. If a recent step moved the point far and changed the residual
+// little, there is such a part. It overwrites the point.
+func (s *solver) mayHideError(at *step) bool {
+	if at.shown < 1 && at.size > 10*s.opts.Tol*at.shown {
+		return true
+	}
+	if s.opts.Rho.unshrunk() { // The solution need not be unique, so a long move shows no error.
+		return false
+	}
+	residual := floats.Norm(at.residual, 2)
+	for i, move := range s.mixer.points {
+		copy(s.point, move)
+		if at.norm(s.point)*residual > 2*s.opts.Tol*floats.Norm(s.mixer.residuals[i], 2) {
+			return true
+		}
+	}
+	return false
 }
 
 // backtrack leaves a point at which Σ is singular, or from which fast steps lead nowhere.

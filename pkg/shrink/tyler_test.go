@@ -256,6 +256,30 @@ func TestSlowErrorIsNotMissed(t *testing.T) {
 	}
 }
 
+// With few features the first steps gain far more than the later ones, so their rate is no guide.
+func TestFewFeaturesDoNotStopEarly(t *testing.T) {
+	for seed := range uint64(300) {
+		x := studentRows(seed, 340, 2, autoregressive(0))
+		e := must(Tyler(x, Options{Rho: FixedRho(0.5)}))
+		checkMatrix(t, fmt.Sprint("seed ", seed), e.Matrix(), paperLimit(t, x, e.Matrix(), e.Rho), 1e-7)
+	}
+}
+
+// When each row lies near one axis, only the shrinkage weighs the axes against each other.
+func TestRowsNearTheAxesDoNotStopEarly(t *testing.T) {
+	for seed := range uint64(40) {
+		x := studentRows(seed, 121, 3, autoregressive(0.99))
+		x.Apply(func(i, j int, v float64) float64 {
+			if j != i%3 {
+				return 1e-6 * v
+			}
+			return v
+		}, x)
+		e := must(Tyler(x, Options{Rho: FixedRho(0.05)}))
+		checkMatrix(t, fmt.Sprint("seed ", seed), e.Matrix(), paperLimit(t, x, e.Matrix(), e.Rho), 1e-7)
+	}
+}
+
 // Rows that are far from zero crowd into a single direction, which hides no error.
 func TestUncentredRowsTakeFewSteps(t *testing.T) {
 	for _, n := range []int{60, 400} {
