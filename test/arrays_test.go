@@ -104,6 +104,20 @@ func TestTableAndTransposeLeaveSideFilesAlone(t *testing.T) {
 	}
 }
 
+func TestASheetOfASideFileIsNotGuessedInSilence(t *testing.T) {
+	python, s := testkit.Python(t, "pandas", "openpyxl"), newShell(t)
+	s.write("x.csv", plainTable)
+	s.run(`"$1" -c "$2"`, python, `import pandas as pd
+with pd.ExcelWriter('m.xlsx') as book:
+    for name in 'corr', 'cov': pd.DataFrame({'a': [2, 1], 'b': [1, 3]}).to_excel(book, sheet_name=name, index=False)`)
+	if got := s.try(`score --model m.xlsx x.csv`); got.code != 0 || !strings.Contains(got.stderr, `the sheet "corr" is read`) {
+		t.Errorf("--model: exit %d, %s", got.code, got.stderr)
+	}
+	if got := s.try(`score --steering m.xlsx x.csv`); got.code != 1 || !strings.Contains(got.stderr, "several tables") {
+		t.Errorf("--steering: exit %d, %s", got.code, got.stderr)
+	}
+}
+
 func TestFilesOfNumPyAndSciPyGiveTheResultOfCSV(t *testing.T) {
 	python := testkit.Python(t, "numpy", "scipy")
 	s := newShell(t)

@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
@@ -114,6 +115,9 @@ func (f *Files) readMatrixFrom(name string, file *os.File, r io.Reader) (*Matrix
 	}
 	defer in.Close()
 	in.silent = true
+	if which, guessed := in.guessedTable(); guessed {
+		f.Console.Note(diag.Notef("%s has several tables, and %s; if that is wrong, %s", name, which, saveApart))
+	}
 	rows, err := in.readOnlyGroup()
 	if err != nil {
 		return nil, err
@@ -198,6 +202,17 @@ func Symmetric(rows *matio.Batch, names []string, isComplex bool) (*mat.SymDense
 	return mat.NewSymDense(p, a.RawMatrix().Data[:p*p]), nil
 }
 
+// guessedTable says which table of a silent input was taken, if it has several.
+func (in *Input) guessedTable() (which string, guessed bool) {
+	for _, warning := range in.Warnings() {
+		if note := (diag.Note{}); errors.As(warning, &note) && note.Kind == diag.SeveralTables {
+			which, _, _ = strings.Cut(note.Text, ";") // The rest is advice on --table.
+			return which, true
+		}
+	}
+	return "", false
+}
+
 // ReadRowsFor reads a small table of rows, such as a vector, with a value for each feature
 // of schema. Columns are matched by name if they have all the features' names, and
 // otherwise as those of a matrix are.
@@ -208,11 +223,9 @@ func (f *Files) ReadRowsFor(file string, schema matio.Schema) (*mat.Dense, error
 	}
 	defer in.Close()
 	in.silent = true
-	for _, warning := range in.Warnings() {
-		// The guess prefers a matrix, so it would take the snapshots that were saved beside a steering vector.
-		if note := (diag.Note{}); errors.As(warning, &note) && note.Kind == diag.SeveralTables {
-			return nil, fmt.Errorf("%s: the file has several arrays; %s", file, saveApart)
-		}
+	// The guess prefers a matrix, so it would take the snapshots that were saved beside a steering vector.
+	if _, guessed := in.guessedTable(); guessed {
+		return nil, fmt.Errorf("%s: the file has several tables; %s", file, saveApart)
 	}
 	own, complexRows := in.Schema(), schema.Complex != matio.NotComplex
 	hasParts := own.Complex != matio.NotComplex || complexRows && f.holdsPairs(own, schema)

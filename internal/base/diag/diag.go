@@ -22,7 +22,7 @@ const (
 	// ColumnRole is a note that a feature looks like a counter, a label or a time.
 	// That would spoil a fit, but not a chart.
 	ColumnRole Kind = "column role"
-	// SeveralTables is an error that a file has several tables and none is named, or a note on the array that was guessed.
+	// SeveralTables is an error that a file has several tables and none is named, or a note on the one that was guessed.
 	SeveralTables Kind = "several tables"
 	// Formula is a note that a spreadsheet would run some of the text that was written.
 	Formula Kind = "formula"

@@ -130,8 +130,9 @@ func (w *workbook) choose(name string) (chosen sheet, notes []diag.Note, err err
 		others = append(others, s.label())
 	}
 	if others != nil {
-		notes = append(notes, diag.Notef("the sheet %s is read; --table picks another: %s",
-			chosen.label(), words.List(others)))
+		note := diag.Notef("the sheet %s is read; --table picks another: %s", chosen.label(), words.List(others))
+		note.Kind = diag.SeveralTables
+		notes = append(notes, note)
 	}
 	return chosen, notes, nil
 }
