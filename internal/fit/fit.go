@@ -34,6 +34,8 @@ type Fit struct {
 	Training *Rows
 	// Trimmed marks the training rows that Spec.Trim left out. It is nil if none was.
 	Trimmed []bool
+	// HeldOut is that of the estimate, with a place for every training row, trimmed or not.
+	HeldOut []float64
 	// EmptyRows counts the training rows with no cell, which are among ZeroRows.
 	EmptyRows int
 	Notes     []diag.Note

@@ -23,6 +23,9 @@ func (f *Fitter) estimate(fit *Fit, x *mat.Dense) (err error) {
 	if fit.Options, err = f.standardize(fit.Spec, x); err == nil {
 		fit.Estimate, err = fit.Spec.Estimator.estimate(x, fit.Spec, fit.Options)
 	}
+	if err == nil {
+		fit.HeldOut = fit.Estimate.HeldOut()
+	}
 	return err
 }
 
@@ -62,7 +65,7 @@ func (f *Fitter) fitInMemory(fit *Fit) error {
 		return err
 	}
 	heldOut := fit.HeldOut
-	fit.HeldOut = make([]float64, n) // It is indexed by training row, trimmed or not.
+	fit.HeldOut = make([]float64, n)
 	for i, trimmed := range fit.Trimmed {
 		if !trimmed {
 			fit.HeldOut[i], heldOut = heldOut[0], heldOut[1:]

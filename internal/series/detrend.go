@@ -92,7 +92,7 @@ func (d *Detrender) Add(row []float64) error {
 	}
 	d.window.push(row)
 	d.added++
-	if len(d.waiting) == cap(d.waiting) { // The queue has crept to the end of its room.
+	if len(d.waiting) == cap(d.waiting) { // Rows leave from the front, so move the queue back to reuse that memory.
 		d.room = slices.Grow(d.room[:0], 2*len(d.waiting)+1)
 		d.waiting = append(d.room, d.waiting...)
 		clear(d.room[len(d.waiting):cap(d.room)])

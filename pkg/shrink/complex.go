@@ -77,7 +77,9 @@ func fitEmbedded(data table, opts Options, fit func(table, Options) (*Estimate, 
 	if err != nil {
 		return nil, err
 	}
-	e.standardizer, e.HeldOut = data.clone(), firstOfEachPair(e.HeldOut)
+	if e.standardizer = data.clone(); e.heldOut != nil {
+		*e.heldOut = firstOfEachPair(*e.heldOut)
+	}
 	e.countComplexRows()
 	return e, nil
 }

@@ -117,7 +117,7 @@ func TestAnEmptyRowIsOnlyLeftOut(t *testing.T) {
 	opts := must(Standardize(x, CenterMean, ScaleRMS, Options{Partial: true}))
 	got, want := must(Nonlinear(&holiday, opts)), must(Nonlinear(x, opts))
 	checkMatrix(t, "with an empty row", got.Matrix(), want.Matrix(), 1e-12)
-	if checkValues(t, "held out", got.HeldOut[1:], want.HeldOut, 1e-10); !math.IsNaN(got.HeldOut[0]) || !got.lowRank() {
-		t.Errorf("the empty row scores %g, or a p×p matrix was formed", got.HeldOut[0])
+	if checkValues(t, "held out", got.HeldOut()[1:], want.HeldOut(), 1e-10); !math.IsNaN(got.HeldOut()[0]) || !got.lowRank() {
+		t.Errorf("the empty row scores %g, or a p×p matrix was formed", got.HeldOut()[0])
 	}
 }

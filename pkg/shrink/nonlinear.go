@@ -59,8 +59,9 @@ func Nonlinear(x mat.Matrix, opts Options) (*Estimate, error) {
 			return nil, err
 		}
 		estimate.standardizer = rows.clone()
+		heldOut := estimate.HeldOut()
 		for i, fraction := range observed {
-			estimate.HeldOut[i] = scaleToFullRow(estimate.HeldOut[i], fraction)
+			heldOut[i] = scaleToFullRow(heldOut[i], fraction)
 		}
 		return estimate, nil
 	})
@@ -209,18 +210,19 @@ func (s *weightedRows) shrinkEigenvalues(units standardizer, iterations int) *Es
 	}
 	floats.Scale(float64(s.Cols)/order.Sum(d), d)
 
+	heldOut := make([]float64, s.Rows)
 	e := &Estimate{
 		Covariance: all.covariance(d), Rho: s.alpha, Rows: s.Rows, ZeroRows: s.Rows - s.count(),
-		Iterations: iterations, HeldOut: make([]float64, s.Rows),
+		Iterations: iterations, heldOut: &heldOut,
 	}
 	e.standardizer = units.clone()
 	for _, f := range folds {
-		f.score(e.HeldOut, d)
+		f.score(heldOut, d)
 	}
-	for row, length := range e.HeldOut {
-		e.HeldOut[row] = scaleToFullRow(length, s.observedOf(row))
+	for row, length := range heldOut {
+		heldOut[row] = scaleToFullRow(length, s.observedOf(row))
 	}
-	if scores := slices.DeleteFunc(slices.Clone(e.HeldOut), func(q float64) bool { return !(q > 0) }); len(scores) > 0 {
+	if scores := slices.DeleteFunc(slices.Clone(heldOut), func(q float64) bool { return !(q > 0) }); len(scores) > 0 {
 		e.variance = order.Median(scores) / chiSquareMedian(s.Cols)
 	}
 	return e

@@ -86,8 +86,8 @@ func TestNonlinearCopesWithDegenerateRows(t *testing.T) {
 	} {
 		for _, center := range [][]float64{nil, make([]float64, x.RawMatrix().Cols)} {
 			estimate := must(Nonlinear(x, Options{Center: center}))
-			if scores := must(estimate.Scores(x)); floats.HasNaN(scores) || floats.HasNaN(estimate.HeldOut) {
-				t.Errorf("scores %v, and held out %v", scores, estimate.HeldOut)
+			if scores := must(estimate.Scores(x)); floats.HasNaN(scores) || floats.HasNaN(estimate.HeldOut()) {
+				t.Errorf("scores %v, and held out %v", scores, estimate.HeldOut())
 			}
 		}
 	}
@@ -99,7 +99,7 @@ func TestNonlinearDoesNotDependOnThreads(t *testing.T) {
 		runtime.GOMAXPROCS(1)
 		one := must(Nonlinear(x, Options{Partial: true}))
 		runtime.GOMAXPROCS(5)
-		if five := must(Nonlinear(x, Options{Partial: true})); !mat.Equal(one.Matrix(), five.Matrix()) || !slices.Equal(one.HeldOut, five.HeldOut) {
+		if five := must(Nonlinear(x, Options{Partial: true})); !mat.Equal(one.Matrix(), five.Matrix()) || !slices.Equal(one.HeldOut(), five.HeldOut()) {
 			t.Error("the results differ")
 		}
 	}

@@ -110,16 +110,23 @@ type Estimate struct {
 	// of X to equal length. It is set only by fits in memory without shrinkage,
 	// and is 0 otherwise.
 	Condition float64
-	// HeldOut, which only Nonlinear sets, has each row's score under the eigenvectors
-	// that were found without it. It takes the place of LeftOut. A row with no
-	// observed cell has NaN.
-	HeldOut []float64
+
+	heldOut *[]float64 // It is a pointer so that estimates can be compared with ==.
 
 	// A training row with score t has the leverage h = leverage + leveragePerScore·t.
 	leverage, leveragePerScore float64
 	meanWeight                 float64 // of Tyler's weights 1/qᵢ
 	complex                    bool
 	variance                   float64 // what Variance returns, for the estimators that have no such weights
+}
+
+// HeldOut returns each row's score under the eigenvectors that were found without it, or NaN for a
+// row with no observed cell. It is nil but for [Nonlinear], where it takes the place of LeftOut.
+func (e *Estimate) HeldOut() []float64 {
+	if e.heldOut == nil {
+		return nil
+	}
+	return *e.heldOut
 }
 
 // LeftOut returns what a training row with this score would score with its own

@@ -67,8 +67,14 @@ func Part(n, at int) []float64 {
 func Move(dst, src []float64) bool {
 	lo := untilPage(src, pageValues)
 	hi := lo + (len(src)-lo)/pageValues*pageValues
-	if hi <= lo || untilPage(dst, pageValues) != lo || !remap(dst[lo:hi], src[lo:hi]) {
+	if hi <= lo || untilPage(dst, pageValues) != lo || !remap(dst[lo:][:pageValues], src[lo:][:pageValues]) {
 		return false
+	}
+	// Each call moves one page, because a call on a longer range can fail after moving a part of it.
+	for at := lo + pageValues; at < hi; at += pageValues {
+		if to, from := dst[at:][:pageValues], src[at:][:pageValues]; !remap(to, from) {
+			copy(to, from)
+		}
 	}
 	copy(dst, src[:lo])
 	copy(dst[hi:len(src)], src[hi:])

@@ -17,17 +17,20 @@ func release(pages []float64) bool {
 		syscall.Madvise(unsafe.Slice((*byte)(unsafe.Pointer(&pages[0])), 8*len(pages)), syscall.MADV_DONTNEED) == nil
 }
 
-// remap gives dst the pages of src. Both stay mapped, as Go's heap expects; that needs Linux 5.7.
+// remap gives dst the pages of src. Both stay mapped, as Go's heap expects; that needs Linux 5.7. The
+// calls are raw, since the wrappers turn the result into a pointer, which the race detector refuses.
 func remap(dst, src []float64) bool {
 	to, size := unsafe.Pointer(&dst[0]), uintptr(8*len(src))
 	const flags = unix.MREMAP_MAYMOVE | unix.MREMAP_FIXED | unix.MREMAP_DONTUNMAP
-	if _, err := unix.MremapPtr(unsafe.Pointer(&src[0]), size, to, size, flags); err == nil {
+	_, _, errno := unix.Syscall6(unix.SYS_MREMAP, uintptr(unsafe.Pointer(&src[0])), size, size, flags, uintptr(to), 0)
+	if errno == 0 {
 		return true
 	}
 	// A call that fails may have unmapped dst already.
-	const private = unix.MAP_PRIVATE | unix.MAP_ANONYMOUS | unix.MAP_FIXED
-	if _, err := unix.MmapPtr(-1, 0, to, size, unix.PROT_READ|unix.PROT_WRITE, private); err != nil {
-		panic(err)
+	const private, noFile = unix.MAP_PRIVATE | unix.MAP_ANONYMOUS | unix.MAP_FIXED, ^uintptr(0)
+	_, _, errno = unix.Syscall6(unix.SYS_MMAP, uintptr(to), size, unix.PROT_READ|unix.PROT_WRITE, private, noFile, 0)
+	if errno != 0 {
+		panic(errno)
 	}
 	advise(uintptr(to), int(size))
 	return false

@@ -56,9 +56,9 @@ func (f *Flags) Solver() []cli.Flag {
 			WithDefault("_rho, else paper"),
 		f.TruthFlag().Rarely(),
 		cli.Fraction(&f.spec.Tol, "tol TOL", "stop this near the fixed point").
-			WithDefault(strings.Replace(fmt.Sprint(defaults.Tol), "e-0", "e-", 1)).Rarely(),
+			WithDefault(strings.Replace(fmt.Sprint(defaults.Tol), "e-0", "e-", 1)),
 		cli.Int(&f.spec.MaxIter, "max-iter N", "give up after N iterations", 1).
-			WithDefault(fmt.Sprint(defaults.MaxIter)).Rarely(),
+			WithDefault(fmt.Sprint(defaults.MaxIter)),
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
+// Every CPU that has these has LZCNT too.
 var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2
 
 // scanVectors is ScanRun, for a start of at least scanMargin.
@@ -39,8 +40,8 @@ const noDigit = 0x80
 
 // The tables are filled on first use, to keep them out of every command's start.
 var (
-	// These two are indexed by the low 6 bits of a float's exponent. A spacing is the distance between floats, in
-	// units of 2^-64 of ten last digits; so a mantissa times its spacing is the first 16 digits, and a fraction.
+	// These two are indexed by the low 6 bits of a float's exponent. One has the number of decimals to print. The
+	// other has the factor that scales the mantissa: their 128-bit product is the first 16 digits, and a fraction.
 	decimalCounts [64]uint8
 	spacings      [64]uint64
 	// The layouts are indexed by the number of decimals, whether the first digit is 0, and the sign bit.
