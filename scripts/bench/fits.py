@@ -1,7 +1,6 @@
 """Times the fits and their kernels beside NumPy and OpenBLAS."""
 import importlib
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -14,7 +13,7 @@ import pandas as pd
 from scipy.linalg import blas
 
 import baseline
-from measure import Work, duration, heading, medians, output, process, ratio, require, row, table
+from measure import Work, duration, go_benchmark, heading, medians, output, process, ratio, require, row, table
 from release import ROOT
 
 # Each fit is its rows, its features, and the number of runs to time.
@@ -75,16 +74,8 @@ def estimators() -> None:
             ratio(their_time / our_time))
 
 
-def our_figure(benchmark: str, unit: str) -> float:
-    words = ["./linalg.test", "-test.run", "^$", "-test.bench", f"^Benchmark{benchmark}$", "-test.benchtime", "0.5s"]
-    report = subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True).stdout
-    return float(re.findall(rf"([\d.]+) {unit}", report)[0])
-
-
 def kernels() -> None:
     heading("Kernel", "OpenBLAS", "tylerkit", "Ratio")
-    subprocess.run(["go", "test", "-c", "-o", os.path.abspath("linalg.test"), "./internal/base/linalg"], check=True,
-                   cwd=ROOT)
     size = 2000
     x = np.asfortranarray(np.random.default_rng(1).standard_normal((size, size)))
     factor = np.asfortranarray(np.linalg.cholesky(x @ x.T + size * np.eye(size)))
@@ -97,7 +88,7 @@ def kernels() -> None:
         rows = np.random.default_rng(1).standard_normal((2 * side, side))
         peers[f"Eigen$/^{side}", f"eigenvalues and vectors, size {side:,}"] = partial(np.linalg.eigh, rows.T @ rows)
     for (benchmark, what), peer in peers.items():
-        turns = [(medians([peer], 3)[0], our_figure(benchmark, "ns/op") / 1e9) for _ in range(3)]
+        turns = [(medians([peer], 3)[0], go_benchmark("internal/base/linalg", benchmark)) for _ in range(3)]
         theirs, ours = np.median(turns, axis=0)
         row(what, duration(theirs), duration(ours), ratio(theirs / ours))
 

@@ -1,5 +1,7 @@
 """Runs, times and tabulates commands."""
 import io
+import os
+import re
 import statistics
 import subprocess
 import sys
@@ -7,6 +9,8 @@ import time
 from typing import Callable, List, Sequence
 
 import pandas as pd
+
+from release import ROOT
 
 Work = Callable[[], object]
 
@@ -26,6 +30,16 @@ def process(*words: str) -> Work:
 
 def pipeline(line: str) -> Work:
     return process("bash", "-o", "pipefail", "-c", line)
+
+
+def go_benchmark(package: str, name: str, seconds: float = 0.5) -> float:
+    """Returns the time of one call in a Go benchmark, which is built in the current folder."""
+    program = os.path.abspath(os.path.basename(package) + ".test")
+    if not os.path.exists(program):
+        subprocess.run(["go", "test", "-c", "-o", program, f"./{package}"], check=True, cwd=ROOT)
+    words = [program, "-test.run", "^$", "-test.bench", f"^Benchmark{name}$", "-test.benchtime", f"{seconds}s"]
+    report = subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return float(re.findall(r"([\d.]+) ns/op", report)[0]) / 1e9
 
 
 def peak_megabytes(line: str) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import release
-from measure import Work, duration, heading, medians, output, pipeline, process, ratio, require, row, table
+from measure import Work, duration, go_benchmark, heading, medians, output, pipeline, process, ratio, require, row, table
 
 RUNS = 7
 
@@ -96,10 +96,15 @@ def moving_mean(call: Callable[[str], None]) -> None:
 
 
 def reading_parquet(call: Callable[[str], None]) -> None:
-    """The file has pyarrow's default settings. The peer only reads it, and tylerkit also finds ρ."""
+    """The file has pyarrow's default settings. The peer is a repeated call in a running process."""
     output("simulate -n 470000 -p 50 -o long.arrow")
     call("write_parquet long.arrow long.parquet")
     call("read_parquet long.parquet peer.arrow")
     require(output("rho -q --print long.parquet") == output("rho -q --print peer.arrow"), "rho of the Parquet file")
-    compare(f"reading {os.path.getsize('long.parquet') / 1e6:.0f} MB of Parquet",
-            partial(call, "read_parquet long.parquet"), process("rho", "-q", "--print", "long.parquet"))
+    what = f"reading {os.path.getsize('long.parquet') / 1e6:.0f} MB of Parquet"
+    peer = partial(call, "read_parquet long.parquet")
+    os.environ["TYLERKIT_BENCH_FILE"] = "long.parquet"
+    turns = [(medians([peer], RUNS)[0], go_benchmark("pkg/matio", "ReadFile", 2)) for _ in range(3)]
+    theirs, ours = np.median(turns, axis=0)
+    row(f"{what}, with `pkg/matio`", duration(theirs), duration(ours), ratio(theirs / ours))
+    compare(f"{what}, and the rest of `rho --print`", peer, process("rho", "-q", "--print", "long.parquet"))
