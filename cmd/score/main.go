@@ -23,8 +23,8 @@ func command() cli.Command {
 	return cli.Command{
 		Name:    "score",
 		Summary: "measure how unusual each row is",
-		Description: `Prints the carried columns and score, the squared Mahalanobis length of the row under a
-			covariance that is fitted on the input, or given by --model. Use --series for a log.`,
+		Description: `Prints the carried columns and score: each row's squared Mahalanobis length under a
+			covariance that is fitted on the input, or given by --model.`,
 		Examples: []cli.Example{
 			{
 				Purpose: "detect anomalies in a labelled log, and judge the detector",

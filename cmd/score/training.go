@@ -37,11 +37,11 @@ func (t *training) allFlags() []cli.Flag {
 		cli.PositiveFlag(&t.positive).Rarely(),
 		cli.Int(&selection.Size, "train N", "fit on N rows drawn at random, not on all", 1),
 		cli.Func("train-rows A:B", "fit on rows A to B, counted from 1", t.setRange),
-		cli.Int(&t.trainer.Trials, "trials K", "repeat --train K times, and add _trial", 1),
+		cli.Int(&t.trainer.Trials, "trials K", "repeat --train K times, and add _trial", 1).Rarely(),
 		cli.Int(&selection.Seed, "seed N", "another seed draws other rows", 0),
 		t.flags.EstimatorsFlag(),
 		cli.Switch(&t.trainer.LeaveOut, "loo", "score training rows as if left out of the fit"),
-		t.flags.TrimFlag(),
+		t.flags.TrimFlag().Rarely(),
 		t.flags.HalfLifeFlag().Rarely(),
 		fitting.SaveFlag(&t.save),
 	}, t.flags.Standardization(), t.flags.Solver(), []cli.Flag{t.flags.MemoryFlag()})
