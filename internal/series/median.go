@@ -17,7 +17,8 @@ type entry struct {
 }
 
 // halves are a column's values in two min-heaps: the smaller half, negated, and
-// the larger half. The first has as many values as the second, or one more.
+// the larger half. They are balanced only when the median is needed, since a
+// value that comes often makes up for the one that went.
 type halves struct {
 	heaps  [2][]entry
 	places []int32 // by slot: twice the index in the heap, plus the heap's number
@@ -31,12 +32,11 @@ func (w *medianWindow) push(row []float64) {
 	}
 	for j, x := range row {
 		c := &w.columns[j]
-		if len(c.heaps[0]) == 0 || x <= -c.heaps[0][0].key {
+		if len(c.heaps[1]) == 0 || x < c.heaps[1][0].key {
 			c.insert(0, entry{-x, w.end})
 		} else {
 			c.insert(1, entry{x, w.end})
 		}
-		c.balance()
 	}
 	w.end++
 }
@@ -59,13 +59,13 @@ func (w *medianWindow) pop() {
 		c := &w.columns[j]
 		place := int(c.places[w.first&(w.slots-1)])
 		c.remove(place&1, place>>1)
-		c.balance()
 	}
 	w.first++
 }
 
 func (w *medianWindow) subtractFrom(row []float64) {
 	for j := range row {
+		w.columns[j].balance()
 		lower, upper := w.columns[j].heaps[0], w.columns[j].heaps[1]
 		median := -lower[0].key
 		if len(lower) == len(upper) {
@@ -79,15 +79,17 @@ func (w *medianWindow) column(j int) window {
 	return &medianWindow{columns: w.columns[j : j+1], first: w.first, end: w.end, slots: w.slots}
 }
 
+// balance leaves the first half with as many values as the second, or one more.
 func (c *halves) balance() {
-	excess := len(c.heaps[0]) - len(c.heaps[1])
-	if excess == 0 || excess == 1 {
-		return
+	for len(c.heaps[0]) > len(c.heaps[1])+1 {
+		c.moveTop(0)
 	}
-	from := 0
-	if excess < 0 {
-		from = 1
+	for len(c.heaps[0]) < len(c.heaps[1]) {
+		c.moveTop(1)
 	}
+}
+
+func (c *halves) moveTop(from int) {
 	top := c.heaps[from][0]
 	c.remove(from, 0)
 	c.insert(1-from, entry{-top.key, top.row})
