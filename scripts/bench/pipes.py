@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 import release
-from measure import Work, duration, go_benchmark, heading, medians, output, pipeline, process, ratio, require, row, table
+from measure import (Work, duration, go_benchmark, heading, medians, output, pipeline, process, ratio, require, row,
+                     table)
 
 RUNS = 7
 
