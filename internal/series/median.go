@@ -17,8 +17,8 @@ type entry struct {
 }
 
 // halves are a column's values in two min-heaps: the smaller half, negated, and
-// the larger half. They are balanced only when the median is needed, since a
-// value that comes often makes up for the one that went.
+// the larger half. They are balanced only when the median is needed, since
+// half the time a new value lands in the heap that the oldest one left.
 type halves struct {
 	heaps  [2][]entry
 	places []int32 // by slot: twice the index in the heap, plus the heap's number
